@@ -1,0 +1,102 @@
+"""Settings for accounts and the pages that serve them."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from authserver.config.operations_settings import SigningSecret
+from authserver.config.urls import origin_of
+from authserver.config.values import Count, Link, Seconds, Section, WebUrl, Words
+
+SignupFlow = Literal["email_first", "form", "closed"]
+
+
+def _colour(value: str) -> str:
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", value):
+        raise ValueError('must be six hex digits in quotes, such as "#2457c5"')
+    return value
+
+
+def _path(value: str) -> str:
+    if not re.fullmatch(r"(/[A-Za-z0-9._~-]+)+", value):
+        raise ValueError("must be a path under the issuer, such as /verify")
+    return value
+
+
+def _origins(values: tuple[str, ...]) -> tuple[str, ...]:
+    if not all(re.fullmatch(r"[\w.:/*\[\]-]+", value) and origin_of(value) for value in values):
+        raise ValueError("must be origins, such as https://cdn.example")
+    return values
+
+
+def _region(value: str) -> str:
+    if not re.fullmatch(r"[A-Za-z]{2}", value):
+        raise ValueError("must be a two-letter country code, such as GB")
+    return value.upper()
+
+
+Region = Annotated[str, AfterValidator(_region)]
+
+
+class BrandingSettings(Section):
+    name: str = "authserver"
+    logo_url: Link | None = None
+    accent_color: Annotated[str, AfterValidator(_colour)] = "#2457c5"
+
+
+class TemplateSettings(Section):
+    dir: Path | None = None
+    url: WebUrl | None = None
+    secret: SigningSecret | None = None
+    timeout_seconds: Annotated[float, Field(gt=0, le=30)] = 2
+    asset_origins: Annotated[Words, AfterValidator(_origins)] = ()
+    allow_inline_styles: bool = False
+    echo_passwords: bool = False
+
+
+class SignupSettings(Section):
+    flow: SignupFlow = "email_first"
+    username_equals_email: bool = True
+    require_confirmation: bool = True
+    require_email: bool = False
+    require_mobile: bool = False
+    reveal_existing: bool = True
+    terms_url: Link | None = None
+    unconfirmed_days: Count = 7
+
+
+class VerificationSettings(Section):
+    url: Annotated[str, AfterValidator(_path)] = "/verify"
+    auto_login: bool = True
+    redirect_url: Link = "/"
+
+
+class PasswordSettings(Section):
+    bcrypt_cost: Annotated[int, Field(ge=4, le=20)] = 12
+    min_length: Annotated[int, Field(ge=6, le=128)] = 8
+    max_concurrent: Count | None = None
+    max_waiting: Count = 24
+
+
+class SessionSettings(Section):
+    lifetime_seconds: Seconds = 86400
+    persistent_seconds: Seconds = 30 * 86400
+    fresh_seconds: Seconds = 600
+
+
+class MobileApiSettings(Section):
+    log: bool = False
+    max_secrets: Count = 10
+    activated_url: Link = "/user/mobile/activated"
+    failed_url: Link = "/user/mobile/activation_failed"
+
+
+class UpstreamSettings(Section):
+    title: str
+    issuer: WebUrl
+    client_id: str
+    client_secret: str | None = Field(None, repr=False)
+    scopes: Words = ("openid", "email", "profile")
+    domains: Words = ()

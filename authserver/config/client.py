@@ -1,0 +1,176 @@
+"""One client: what an entry of clients.yaml may say, and the questions asked of it."""
+
+import hashlib
+import hmac
+import re
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, AliasChoices, Field, model_validator
+
+from authserver.config.account_settings import SignupFlow
+from authserver.config.errors import FieldError, suggestion
+from authserver.config.urls import is_loopback, is_plain, origin_of, without_loopback_port
+from authserver.config.values import OneOrMany, Seconds, Section, Sender, WebUrl, Words
+
+GRANT_TYPES = ("authorization_code", "refresh_token", "client_credentials")
+RESPONSE_TYPES = ("code", "code_and_token")
+ADMIN_SCOPE = "admin"
+
+
+def hash_secret(secret: str) -> str:
+    """A fast hash is enough for the long random secrets that the server makes."""
+    return "sha256:" + hashlib.sha256(secret.encode()).hexdigest()
+
+
+def _client_id(value: str) -> str:
+    if not re.fullmatch(r"[!-~]{1,200}", value):
+        raise ValueError("must be 1 to 200 ASCII characters, without spaces")
+    return value
+
+
+def _secret_hash(value: str) -> str:
+    if not re.fullmatch(r"sha256:[0-9a-f]{64}", value):
+        raise ValueError("must be 'sha256:' and 64 hex digits, as `authserver clients add` writes it")
+    return value
+
+
+def _redirect_uri(value: str) -> str:
+    parts = urlsplit(value)
+    if not is_plain(value):
+        raise ValueError("must be one URI, with spaces and non-ASCII characters percent-encoded")
+    if not parts.scheme or parts.scheme in ("javascript", "data", "vbscript", "file", "blob", "about"):
+        raise ValueError(
+            "must start with https:// or the app's own scheme, such as com.example.app:/callback"
+        )
+    if "#" in value or "*" in parts.netloc:
+        raise ValueError("must hold no fragment and no wildcard: it is matched exactly")
+    if parts.scheme in ("http", "https") and not re.fullmatch(r"[\w.:/\[\]-]+", origin_of(value) or ""):
+        raise ValueError("must have a host name, a valid port if any, and no user name")
+    if parts.scheme == "http" and not is_loopback(parts.hostname):
+        raise ValueError("must start with https://, unless its host is localhost or 127.0.0.1")
+    return value
+
+
+def _grant_type(value: str) -> str:
+    if value not in GRANT_TYPES:
+        raise ValueError(f"unknown grant type '{value}'; {suggestion(value, GRANT_TYPES)}")
+    return value
+
+
+def _response_type(value: str) -> str:
+    value = " ".join(sorted(value.split()))
+    if value not in RESPONSE_TYPES:
+        raise ValueError(f"unknown response type '{value}'; {suggestion(value, RESPONSE_TYPES)}")
+    return value
+
+
+def _theme(value: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]*", value, re.ASCII):
+        raise ValueError("must be the name of a folder in themes/ under templates.dir")
+    return value
+
+
+RedirectUris = Annotated[tuple[Annotated[str, AfterValidator(_redirect_uri)], ...], OneOrMany]
+GrantTypes = Annotated[tuple[Annotated[str, AfterValidator(_grant_type)], ...], OneOrMany]
+ResponseTypes = Annotated[tuple[Annotated[str, AfterValidator(_response_type)], ...], OneOrMany]
+
+
+class Client(Section):
+    client_id: Annotated[str, AfterValidator(_client_id)]
+    title: str = Field("", validation_alias=AliasChoices("title", "client_name"))
+    client_secret: str | None = Field(None, min_length=1, repr=False)
+    client_secret_hash: Annotated[str, AfterValidator(_secret_hash)] | None = Field(None, repr=False)
+    redirect_uris: RedirectUris = ()
+    post_logout_redirect_uris: RedirectUris = ()
+    grant_types: GrantTypes = ("authorization_code", "refresh_token")
+    response_types: ResponseTypes = ("code",)
+    scopes: Words = Field(("openid", "profile", "email"), validation_alias=AliasChoices("scopes", "scope"))
+    default_scopes: Words | None = None
+
+    skip_consent: bool = False
+    introspect_any: bool = False
+    require_second_factor: bool = False
+    access_token_seconds: Seconds | None = None
+    id_token_seconds: Seconds | None = None
+    refresh_token_seconds: Seconds | None = None
+
+    client_uri: WebUrl | None = None
+    logo_uri: WebUrl | None = None
+    theme: Annotated[str, AfterValidator(_theme)] | None = None
+    templates_url: WebUrl | None = None
+    mail_sender: Sender | None = None
+    signup_flow: SignupFlow | None = None
+    password_reset: Literal["hosted", "redirect"] | None = None
+    mobile_api: bool = False
+    app_name: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_empty_secret(cls, data: Any) -> Any:
+        # Taking the default here would turn a confidential client into a public one.
+        for key in ("client_secret", "client_secret_hash"):
+            if isinstance(data, dict) and key in data and data[key] is None:
+                raise FieldError(
+                    key, message="is empty; put it in quotes, or remove the key for a public client"
+                )
+        return data
+
+    @model_validator(mode="after")
+    def _check_keys_agree(self) -> Self:
+        if self.client_secret and self.client_secret_hash:
+            raise FieldError("client_secret_hash", message="stands beside client_secret; keep one of them")
+        needs_redirect = "authorization_code" in self.grant_types and not (
+            self.mobile_api or self.introspect_any
+        )
+        if needs_redirect and not self.redirect_uris:
+            raise FieldError(
+                "redirect_uris", message="is required; add one, or set grant_types for a service"
+            )
+        if self.is_public:
+            wants = {
+                "grant_types": "client_credentials" in self.grant_types,
+                "mobile_api": self.mobile_api,
+                "introspect_any": self.introspect_any,
+            }
+            for key in filter(wants.get, wants):
+                raise FieldError(key, message="needs a confidential client; add client_secret")
+        for scope in self.default_scopes or ():
+            if scope not in self.scopes:
+                raise FieldError(
+                    "default_scopes", message=f"'{scope}' is not in this client's scopes; add it there"
+                )
+        return self
+
+    @property
+    def display_name(self) -> str:
+        return self.title or self.client_id
+
+    @property
+    def is_public(self) -> bool:
+        return not (self.client_secret or self.client_secret_hash)
+
+    @property
+    def resets_by_redirect(self) -> bool:
+        default = "redirect" if "code_and_token" in self.response_types else "hosted"
+        return (self.password_reset or default) == "redirect"
+
+    @cached_property
+    def origins(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, map(origin_of, self.redirect_uris))))
+
+    @cached_property
+    def _secret_hash(self) -> str:
+        return hash_secret(self.client_secret) if self.client_secret else self.client_secret_hash or ""
+
+    def check_client_secret(self, secret: str) -> bool:
+        return hmac.compare_digest(hash_secret(secret), self._secret_hash)
+
+    def check_redirect_uri(self, uri: str) -> bool:
+        return without_loopback_port(uri) in map(without_loopback_port, self.redirect_uris) and bool(
+            uri in self.redirect_uris or origin_of(uri)
+        )
+
+    def check_grant_type(self, grant_type: str) -> bool:
+        return grant_type in self.grant_types

@@ -1,0 +1,113 @@
+"""clients.yaml: validated whole, and swapped whole when it changes."""
+
+import logging
+import re
+import threading
+import time
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from pydantic import ValidationError, model_validator
+
+from authserver.config import yaml_file
+from authserver.config.client import ADMIN_SCOPE, Client
+from authserver.config.errors import ConfigError, FieldError, explain, suggestion
+from authserver.config.values import Section
+
+BUILT_IN_SCOPES = ("openid", "profile", "email", "phone", "address", "groups", "offline_access")
+_CHECK_SECONDS = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class ClientList(Section):
+    scopes: dict[str, str] = {}
+    clients: tuple[Client, ...] = ()
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        for scope in self.scopes:
+            if not re.fullmatch(r"[!#-+\--\[\]-~]+", scope):  # RFC 6749 §3.3, less the comma of our lists.
+                raise FieldError("scopes", scope, message="must be ASCII, without spaces, commas or quotes")
+        known = {*BUILT_IN_SCOPES, ADMIN_SCOPE, *self.scopes}
+        seen: set[tuple[str, str]] = set()
+        for index, client in enumerate(self.clients):
+            names = [("client_id", client.client_id)]
+            if client.mobile_api:
+                names.append(("app_name", client.app_name or client.client_id))
+            for key, name in names:
+                if (key, name) in seen:
+                    raise FieldError("clients", index, key, message=f"'{name}' is used twice; rename one")
+                seen.add((key, name))
+            for scope in client.scopes:
+                if scope not in known:
+                    remedy = f"describe it under the top-level 'scopes', or {suggestion(scope, known)}"
+                    raise FieldError("clients", index, "scopes", message=f"unknown scope '{scope}'; {remedy}")
+        return self
+
+    @cached_property
+    def by_id(self) -> dict[str, Client]:
+        return {client.client_id: client for client in self.clients}
+
+    @cached_property
+    def origins(self) -> frozenset[str]:
+        return frozenset(origin for client in self.clients for origin in client.origins)
+
+
+def parse_clients(text: str, path: Path) -> ClientList:
+    file = yaml_file.parse(text, path)
+    if "clients" not in file.data:
+        # Also what a half-written file looks like, which must not remove every client.
+        raise ConfigError(f"{path}:1: has no top-level 'clients' key; write 'clients: []' for none")
+    try:
+        return ClientList.model_validate(file.data)
+    except ValidationError as error:
+        raise explain(error, ClientList, file.locate) from None
+
+
+def load_clients(path: Path) -> ClientList:
+    return parse_clients(yaml_file.read_text(path), path)
+
+
+class ClientsFile:
+    """The last good contents of the file. A file that is absent at the start means no clients yet."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = threading.Lock()
+        self._stamp = self._stat()
+        self._clients = load_clients(path) if self._stamp else ClientList()
+        self._next_check = time.monotonic() + _CHECK_SECONDS
+
+    @property
+    def current(self) -> ClientList:
+        if time.monotonic() >= self._next_check and self._lock.acquire(blocking=False):
+            try:
+                self.reload()
+            finally:
+                self._lock.release()
+        return self._clients
+
+    def get(self, client_id: str | None) -> Client | None:
+        return self.current.by_id.get(client_id or "")
+
+    def reload(self) -> None:
+        self._next_check = time.monotonic() + _CHECK_SECONDS
+        stamp = self._stat()
+        if stamp == self._stamp:
+            return
+        self._stamp = stamp
+        try:
+            self._clients = load_clients(self.path)
+        except ConfigError as error:
+            log.error("Keeping the last good clients. %s", error)
+        else:
+            log.info("Loaded %d clients from %s", len(self._clients.clients), self.path)
+
+    def _stat(self) -> tuple[int, int, int] | None:
+        try:
+            stat = self.path.stat()
+        except OSError:
+            return None
+        return stat.st_ino, stat.st_ctime_ns, stat.st_size

@@ -1,0 +1,82 @@
+"""Settings for running the server: delivery, limits, logs and metrics."""
+
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from authserver.config.errors import FieldError
+from authserver.config.values import Count, Network, OneOrMany, Seconds, Section, Sender, WebUrl, Words
+
+_Upper = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
+SigningSecret = Annotated[str, Field(min_length=16, repr=False)]
+
+
+def _mail_url(value: str) -> str:
+    parts = urlsplit(value)
+    if parts.scheme not in ("smtp", "smtp+starttls", "smtps") or not parts.hostname:
+        raise ValueError("must look like smtp://host:25, smtp+starttls://user:password@host or smtps://host")
+    try:
+        _ = parts.port
+    except ValueError:
+        raise ValueError("has a bad port; percent-encode '/', '?' and '#' in the password") from None
+    return value
+
+
+def _sms_url(value: str) -> str:
+    parts = urlsplit(value)
+    is_twilio = parts.scheme == "twilio" and parts.username and parts.password
+    if not is_twilio and not (parts.scheme in ("http", "https") and parts.hostname):
+        raise ValueError(
+            "must be a webhook's https:// URL, or twilio://ACCOUNT_SID:AUTH_TOKEN@api.twilio.com"
+        )
+    return value
+
+
+class MailSettings(Section):
+    url: Annotated[str, AfterValidator(_mail_url)] | None = Field(None, repr=False)
+    sender: Sender | None = None
+
+
+class SmsSettings(Section):
+    url: Annotated[str, AfterValidator(_sms_url)] | None = Field(None, repr=False)
+    sender: str | None = None
+    secret: SigningSecret | None = None
+    allowed_countries: Words = ()
+    max_per_day: Count = 500
+
+    @model_validator(mode="after")
+    def _twilio_needs_a_sender(self) -> Self:
+        if self.url and self.url.startswith("twilio:") and not self.sender:
+            raise FieldError("sender", message="is required for Twilio: a number or a messaging service's id")
+        return self
+
+
+class WebhookSettings(Section):
+    url: WebUrl
+    secret: SigningSecret
+    events: Words = ()
+
+
+class RateLimitSettings(Section):
+    enabled: bool = True
+    window_seconds: Seconds = 900
+    failures_per_account: Count = 10
+    failures_per_address: Count = 100
+    failures_per_client: Count = 30
+    requests_per_address: Count = 3000
+    messages_per_address: Count = 50
+    messages_per_recipient: Count = 5
+    messages_per_recipient_per_day: Count = 20
+
+
+class LogSettings(Section):
+    level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], _Upper] = "INFO"
+
+
+class MetricsSettings(Section):
+    allowed_networks: Annotated[tuple[Network, ...], OneOrMany] = ()
+
+
+class AuditSettings(Section):
+    retention_days: Count = 90

@@ -1,0 +1,164 @@
+"""The server's settings: authserver.yaml, overridden by AUTHSERVER_* variables."""
+
+import logging
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, ValidationError
+
+from authserver.config import account_settings as accounts
+from authserver.config import operations_settings as operations
+from authserver.config import protocol_settings as protocol
+from authserver.config import yaml_file
+from authserver.config.errors import KeyPath, explain, suggestion
+from authserver.config.urls import add_query, is_loopback, origin_of
+from authserver.config.values import OneOrMany, Section, WebUrl, Words
+
+PREFIX = "AUTHSERVER_"
+CONFIG_VARIABLE = f"{PREFIX}CONFIG"
+
+log = logging.getLogger(__name__)
+
+
+def _issuer(value: str) -> str:
+    parts = urlsplit(value)
+    if parts.scheme != "https" and not is_loopback(parts.hostname):
+        raise ValueError("must start with https://, unless its host is localhost or 127.0.0.1")
+    if re.search(r"[?#@%]", value):
+        raise ValueError("must hold no query, fragment, user name or percent sign")
+    return value.rstrip("/")
+
+
+def _database_url(value: str) -> str:
+    value = re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", value)
+    if not re.match(r"postgresql\+psycopg://|sqlite:///(?!:memory:).", value):
+        raise ValueError("must look like postgresql://user:password@host/name or sqlite:///path/to/file")
+    return value
+
+
+def _redis_url(value: str) -> str:
+    if not value.startswith(("redis://", "rediss://", "unix://")):
+        raise ValueError("must start with redis://, rediss:// or unix://")
+    return value
+
+
+def _secret_key(value: str) -> str:
+    if len(value) < 32:
+        raise ValueError("must be 32 characters or more; make one with: openssl rand -base64 32")
+    return value
+
+
+def _upstream_name(value: str) -> str:
+    if not re.fullmatch(r"[a-z0-9_-]+", value):
+        raise ValueError("must be named with a-z, 0-9, '-' and '_' only, because the name goes into a URL")
+    return value
+
+
+SecretKey = Annotated[str, AfterValidator(_secret_key)]
+
+
+class Settings(Section):
+    issuer: Annotated[WebUrl, AfterValidator(_issuer)] = "http://localhost:8000"
+    data_dir: Path = Path("instance")
+    clients_file: Path = Path("clients.yaml")
+    secret_key: SecretKey | None = Field(None, repr=False)
+    old_secret_keys: Annotated[tuple[SecretKey, ...], OneOrMany] = Field((), repr=False)
+    database_url: Annotated[str, AfterValidator(_database_url)] | None = Field(None, repr=False)
+    redis_url: Annotated[str, AfterValidator(_redis_url)] | None = Field(None, repr=False)
+    trusted_proxies: Annotated[int, Field(ge=0, le=10)] = 0
+    phone_region: accounts.Region | None = None
+    require_second_factor: bool = False
+    plugins: Words = ()
+
+    audit: operations.AuditSettings = operations.AuditSettings()
+    branding: accounts.BrandingSettings = accounts.BrandingSettings()
+    log: operations.LogSettings = operations.LogSettings()
+    mail: operations.MailSettings = operations.MailSettings()
+    metrics: operations.MetricsSettings = operations.MetricsSettings()
+    mobile_api: accounts.MobileApiSettings = accounts.MobileApiSettings()
+    passwords: accounts.PasswordSettings = accounts.PasswordSettings()
+    rate_limits: operations.RateLimitSettings = operations.RateLimitSettings()
+    registration: protocol.RegistrationSettings = protocol.RegistrationSettings()
+    sessions: accounts.SessionSettings = accounts.SessionSettings()
+    signup: accounts.SignupSettings = accounts.SignupSettings()
+    sms: operations.SmsSettings = operations.SmsSettings()
+    templates: accounts.TemplateSettings = accounts.TemplateSettings()
+    tokens: protocol.TokenSettings = protocol.TokenSettings()
+    upstreams: dict[Annotated[str, AfterValidator(_upstream_name)], accounts.UpstreamSettings] = {}
+    verification: accounts.VerificationSettings = accounts.VerificationSettings()
+    webhooks: Annotated[tuple[operations.WebhookSettings, ...], OneOrMany] = ()
+
+    @cached_property
+    def base_path(self) -> str:
+        return urlsplit(self.issuer).path
+
+    @cached_property
+    def origin(self) -> str:
+        return origin_of(self.issuer) or self.issuer
+
+    @property
+    def is_https(self) -> bool:
+        return self.issuer.startswith("https:")
+
+    def url(self, link: str, /, **query: object) -> str:
+        """A path under the issuer as a full URL. A URL that is already full keeps its host."""
+        return add_query(self.issuer + link if link.startswith("/") else link, query)
+
+
+def config_path() -> Path:
+    return Path(os.environ.get(CONFIG_VARIABLE) or "authserver.yaml")
+
+
+def load_settings() -> Settings:
+    """Paths in the file, and the default paths, are relative to the file's folder."""
+    path = config_path()
+    is_wanted = path.exists() or os.environ.get(CONFIG_VARIABLE)
+    file = yaml_file.load(path) if is_wanted else yaml_file.YamlFile(path)
+    _anchor_paths(file.data, path.resolve().parent)
+
+    def locate(key: KeyPath) -> str:
+        variable = PREFIX + "__".join(part for part in key if isinstance(part, str)).upper()
+        return variable if variable in os.environ else file.locate(key)
+
+    try:
+        return Settings.model_validate(_overlay(file.data, _environment()))
+    except ValidationError as error:
+        raise explain(error, Settings, locate) from None
+
+
+def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
+    for name in ("data_dir", "clients_file"):
+        data[name] = data.get(name) or str(Settings.model_fields[name].default)
+    for section, name in ((data, "data_dir"), (data, "clients_file"), (data.get("templates"), "dir")):
+        if isinstance(section, dict) and isinstance(section.get(name), str):
+            section[name] = folder / Path(section[name]).expanduser()
+
+
+def _environment() -> dict[str, Any]:
+    """The variables as nested text, so that they share the file's validation."""
+    values: dict[str, Any] = {}
+    for variable, text in os.environ.items():
+        keys = variable.removeprefix(PREFIX).lower().split("__")
+        if not variable.startswith(PREFIX) or variable == CONFIG_VARIABLE or not text:
+            continue
+        if keys[0] not in Settings.model_fields:
+            # No fault: Kubernetes sets AUTHSERVER_PORT and more for a service of that name.
+            log.warning("%s is no setting; %s", variable, suggestion(keys[0], Settings.model_fields))
+            continue
+        value: Any = text
+        for key in reversed(keys):
+            value = {key: value}
+        values = _overlay(values, value)
+    return values
+
+
+def _overlay(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in top.items():
+        below = merged.get(key)
+        merged[key] = _overlay(below, value) if isinstance(below, dict) and isinstance(value, dict) else value
+    return merged

@@ -1,0 +1,74 @@
+"""Value types that settings and clients share."""
+
+import ipaddress
+import json
+import re
+from email.utils import parseaddr
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from authserver.config.urls import is_plain
+
+
+class Section(BaseModel):
+    """An immutable group of keys. An unknown key is a fault, and an empty one takes its default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_empty(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            return {
+                key: value for key, value in data.items() if value is not None or key not in cls.model_fields
+            }
+        return data
+
+
+def _as_list(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if value.startswith("["):  # How an environment variable spells a list.
+        return json.loads(value)
+    return [value] if value else []
+
+
+def _as_words(value: Any) -> Any:
+    value = _as_list(value)
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return list(dict.fromkeys(" ".join(value).replace(",", " ").split()))
+    return value
+
+
+def _web_url(value: str) -> str:
+    parts = urlsplit(value)
+    if parts.scheme not in ("http", "https") or not parts.hostname or not is_plain(value):
+        raise ValueError("must be a full http:// or https:// URL, without spaces")
+    _ = parts.port  # Raises on a port that is no number.
+    return value
+
+
+def _link(value: str) -> str:
+    return value if re.match(r"/(?!/)", value) and is_plain(value) else _web_url(value)
+
+
+def _sender(value: str) -> str:
+    if not re.fullmatch(r"[^@\s]+@[^@\s]+", parseaddr(value)[1]) or not value.isprintable():
+        raise ValueError("must be an address, such as 'Notes <no-reply@notes.example>'")
+    return value
+
+
+def _network(value: str) -> str:
+    return str(ipaddress.ip_network(value, strict=False))
+
+
+OneOrMany = BeforeValidator(_as_list)
+Words = Annotated[tuple[str, ...], BeforeValidator(_as_words)]
+WebUrl = Annotated[str, AfterValidator(_web_url)]
+Link = Annotated[str, AfterValidator(_link)]  # A full URL, or a path under the issuer.
+Sender = Annotated[str, AfterValidator(_sender)]
+Network = Annotated[str, AfterValidator(_network)]
+Seconds = Annotated[int, Field(gt=0, le=10 * 365 * 86400)]
+Count = Annotated[int, Field(gt=0)]
