@@ -6,9 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from authserver.config.operations_settings import SigningSecret
 from authserver.config.urls import origin_of
-from authserver.config.values import Count, Link, Seconds, Section, WebUrl, Words
+from authserver.config.values import Count, Link, Seconds, Section, SharedSecret, WebUrl, Words
 
 SignupFlow = Literal["email_first", "form", "closed"]
 
@@ -49,7 +48,7 @@ class BrandingSettings(Section):
 class TemplateSettings(Section):
     dir: Path | None = None
     url: WebUrl | None = None
-    secret: SigningSecret | None = None
+    secret: SharedSecret | None = None
     timeout_seconds: Annotated[float, Field(gt=0, le=30)] = 2
     asset_origins: Annotated[Words, AfterValidator(_origins)] = ()
     allow_inline_styles: bool = False

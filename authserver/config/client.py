@@ -7,16 +7,14 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
+from joserfc.jwk import KeySet
 from pydantic import AfterValidator, AliasChoices, Field, model_validator
 
 from authserver.config.account_settings import SignupFlow
 from authserver.config.errors import FieldError, suggestion
-from authserver.config.urls import is_loopback, is_plain, origin_of, without_loopback_port
+from authserver.config.protocol_settings import RESPONSE_TYPES, TOKEN_EXCHANGE, GrantTypes, Resources
+from authserver.config.urls import is_plain, origin_of, without_loopback_port
 from authserver.config.values import OneOrMany, Seconds, Section, Sender, WebUrl, Words
-
-GRANT_TYPES = ("authorization_code", "refresh_token", "client_credentials")
-RESPONSE_TYPES = ("code", "code_and_token")
-ADMIN_SCOPE = "admin"
 
 
 def hash_secret(secret: str) -> str:
@@ -41,21 +39,11 @@ def _redirect_uri(value: str) -> str:
     if not is_plain(value):
         raise ValueError("must be one URI, with spaces and non-ASCII characters percent-encoded")
     if not parts.scheme or parts.scheme in ("javascript", "data", "vbscript", "file", "blob", "about"):
-        raise ValueError(
-            "must start with https:// or the app's own scheme, such as com.example.app:/callback"
-        )
+        raise ValueError("must start with https:// or the app's own scheme, such as com.example.app:/callback")
     if "#" in value or "*" in parts.netloc:
         raise ValueError("must hold no fragment and no wildcard: it is matched exactly")
     if parts.scheme in ("http", "https") and not re.fullmatch(r"[\w.:/\[\]-]+", origin_of(value) or ""):
         raise ValueError("must have a host name, a valid port if any, and no user name")
-    if parts.scheme == "http" and not is_loopback(parts.hostname):
-        raise ValueError("must start with https://, unless its host is localhost or 127.0.0.1")
-    return value
-
-
-def _grant_type(value: str) -> str:
-    if value not in GRANT_TYPES:
-        raise ValueError(f"unknown grant type '{value}'; {suggestion(value, GRANT_TYPES)}")
     return value
 
 
@@ -66,6 +54,17 @@ def _response_type(value: str) -> str:
     return value
 
 
+def _public_keys(value: dict[str, Any]) -> dict[str, Any]:
+    keys: Any = value
+    try:
+        key_set = KeySet.import_key_set(keys)
+    except Exception:  # joserfc lets its dependencies' errors through.
+        raise ValueError("must be a JWK Set: 'keys', with a list of public keys") from None
+    if any(key.is_private for key in key_set):
+        raise ValueError("holds a private or symmetric key; list public keys only")
+    return value
+
+
 def _theme(value: str) -> str:
     if not re.fullmatch(r"\w[\w.-]*", value, re.ASCII):
         raise ValueError("must be the name of a folder in themes/ under templates.dir")
@@ -73,7 +72,7 @@ def _theme(value: str) -> str:
 
 
 RedirectUris = Annotated[tuple[Annotated[str, AfterValidator(_redirect_uri)], ...], OneOrMany]
-GrantTypes = Annotated[tuple[Annotated[str, AfterValidator(_grant_type)], ...], OneOrMany]
+AuthMethod = Literal["client_secret_basic", "client_secret_post", "private_key_jwt", "none"]
 ResponseTypes = Annotated[tuple[Annotated[str, AfterValidator(_response_type)], ...], OneOrMany]
 
 
@@ -82,16 +81,27 @@ class Client(Section):
     title: str = Field("", validation_alias=AliasChoices("title", "client_name"))
     client_secret: str | None = Field(None, min_length=1, repr=False)
     client_secret_hash: Annotated[str, AfterValidator(_secret_hash)] | None = Field(None, repr=False)
+    token_endpoint_auth_method: AuthMethod | None = None
+    jwks: Annotated[dict[str, Any], AfterValidator(_public_keys)] | None = None
+    jwks_uri: WebUrl | None = None
     redirect_uris: RedirectUris = ()
     post_logout_redirect_uris: RedirectUris = ()
     grant_types: GrantTypes = ("authorization_code", "refresh_token")
     response_types: ResponseTypes = ("code",)
     scopes: Words = Field(("openid", "profile", "email"), validation_alias=AliasChoices("scopes", "scope"))
     default_scopes: Words | None = None
+    resources: Resources = ()
+    audiences: Annotated[tuple[str, ...], OneOrMany] = ()
+    backchannel_logout_uri: WebUrl | None = None
 
     skip_consent: bool = False
     introspect_any: bool = False
     require_second_factor: bool = False
+    require_pushed_authorization_requests: bool = False
+    require_signed_request_object: bool = False
+    dpop_bound_access_tokens: bool = False
+    access_token_format: Literal["opaque", "jwt"] = "opaque"
+    id_token_signed_response_alg: Literal["RS256", "ES256"] = "RS256"
     access_token_seconds: Seconds | None = None
     id_token_seconds: Seconds | None = None
     refresh_token_seconds: Seconds | None = None
@@ -112,35 +122,40 @@ class Client(Section):
         # Taking the default here would turn a confidential client into a public one.
         for key in ("client_secret", "client_secret_hash"):
             if isinstance(data, dict) and key in data and data[key] is None:
-                raise FieldError(
-                    key, message="is empty; put it in quotes, or remove the key for a public client"
-                )
+                raise FieldError(key, message="is empty; put it in quotes, or remove the key for a public client")
         return data
 
     @model_validator(mode="after")
-    def _check_keys_agree(self) -> Self:
+    def _check_credentials(self) -> Self:
         if self.client_secret and self.client_secret_hash:
             raise FieldError("client_secret_hash", message="stands beside client_secret; keep one of them")
-        needs_redirect = "authorization_code" in self.grant_types and not (
-            self.mobile_api or self.introspect_any
-        )
-        if needs_redirect and not self.redirect_uris:
-            raise FieldError(
-                "redirect_uris", message="is required; add one, or set grant_types for a service"
-            )
+        if self.jwks and self.jwks_uri:
+            raise FieldError("jwks_uri", message="stands beside jwks; keep one of them")
+        method = self.token_endpoint_auth_method
+        if method and method.startswith("client_secret") != self.has_secret:
+            remedy = "remove client_secret" if self.has_secret else "add client_secret"
+            raise FieldError("token_endpoint_auth_method", message=f"does not fit; change it, or {remedy}")
+        if (method == "private_key_jwt" or self.require_signed_request_object) and not self.has_keys:
+            raise FieldError("jwks", message="is required to check this client's signatures; add it, or jwks_uri")
+        return self
+
+    @model_validator(mode="after")
+    def _check_reach(self) -> Self:
+        is_back_end = self.mobile_api or self.introspect_any
+        if "authorization_code" in self.grant_types and not (self.redirect_uris or is_back_end):
+            raise FieldError("redirect_uris", message="is required; add one, or set grant_types for a service")
+        if self.mobile_api and not self.has_secret:
+            raise FieldError("mobile_api", message="needs an app secret; add client_secret")
         if self.is_public:
             wants = {
-                "grant_types": "client_credentials" in self.grant_types,
-                "mobile_api": self.mobile_api,
+                "grant_types": bool({"client_credentials", TOKEN_EXCHANGE} & set(self.grant_types)),
                 "introspect_any": self.introspect_any,
             }
             for key in filter(wants.get, wants):
                 raise FieldError(key, message="needs a confidential client; add client_secret")
         for scope in self.default_scopes or ():
             if scope not in self.scopes:
-                raise FieldError(
-                    "default_scopes", message=f"'{scope}' is not in this client's scopes; add it there"
-                )
+                raise FieldError("default_scopes", message=f"'{scope}' is not in this client's scopes; add it there")
         return self
 
     @property
@@ -148,8 +163,21 @@ class Client(Section):
         return self.title or self.client_id
 
     @property
+    def has_secret(self) -> bool:
+        return bool(self.client_secret or self.client_secret_hash)
+
+    @property
+    def has_keys(self) -> bool:
+        return bool(self.jwks or self.jwks_uri)
+
+    @property
     def is_public(self) -> bool:
-        return not (self.client_secret or self.client_secret_hash)
+        return self.token_endpoint_auth_method == "none" or not (self.has_secret or self.has_keys)
+
+    @property
+    def is_verified(self) -> bool:
+        """Whether an admin wrote this entry."""
+        return True
 
     @property
     def resets_by_redirect(self) -> bool:
@@ -164,13 +192,22 @@ class Client(Section):
     def _secret_hash(self) -> str:
         return hash_secret(self.client_secret) if self.client_secret else self.client_secret_hash or ""
 
+    # Authlib asks a client these.
+
+    def get_client_id(self) -> str:
+        return self.client_id
+
     def check_client_secret(self, secret: str) -> bool:
         return hmac.compare_digest(hash_secret(secret), self._secret_hash)
 
     def check_redirect_uri(self, uri: str) -> bool:
-        return without_loopback_port(uri) in map(without_loopback_port, self.redirect_uris) and bool(
-            uri in self.redirect_uris or origin_of(uri)
-        )
+        if uri in self.redirect_uris:
+            return True
+        return without_loopback_port(uri) in map(without_loopback_port, self.redirect_uris) and bool(origin_of(uri))
 
     def check_grant_type(self, grant_type: str) -> bool:
         return grant_type in self.grant_types
+
+    @property
+    def client_metadata(self) -> dict[str, Any]:
+        return {"post_logout_redirect_uris": self.post_logout_redirect_uris}

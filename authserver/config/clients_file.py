@@ -8,11 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from authserver.config import yaml_file
-from authserver.config.client import ADMIN_SCOPE, Client
+from authserver.config.client import Client
 from authserver.config.errors import ConfigError, FieldError, explain, suggestion
+from authserver.config.protocol_settings import ADMIN_SCOPE
 from authserver.config.values import Section
 
 BUILT_IN_SCOPES = ("openid", "profile", "email", "phone", "address", "groups", "offline_access")
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 class ClientList(Section):
-    scopes: dict[str, str] = {}
+    scopes: dict[str, str] = Field({})
     clients: tuple[Client, ...] = ()
 
     @model_validator(mode="after")

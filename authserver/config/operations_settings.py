@@ -6,10 +6,9 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from authserver.config.errors import FieldError
-from authserver.config.values import Count, Network, OneOrMany, Seconds, Section, Sender, WebUrl, Words
+from authserver.config.values import Count, Seconds, Section, Sender, SharedSecret, WebUrl, Words
 
 _Upper = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
-SigningSecret = Annotated[str, Field(min_length=16, repr=False)]
 
 
 def _mail_url(value: str) -> str:
@@ -27,9 +26,7 @@ def _sms_url(value: str) -> str:
     parts = urlsplit(value)
     is_twilio = parts.scheme == "twilio" and parts.username and parts.password
     if not is_twilio and not (parts.scheme in ("http", "https") and parts.hostname):
-        raise ValueError(
-            "must be a webhook's https:// URL, or twilio://ACCOUNT_SID:AUTH_TOKEN@api.twilio.com"
-        )
+        raise ValueError("must be a webhook's https:// URL, or twilio://ACCOUNT_SID:AUTH_TOKEN@api.twilio.com")
     return value
 
 
@@ -41,7 +38,7 @@ class MailSettings(Section):
 class SmsSettings(Section):
     url: Annotated[str, AfterValidator(_sms_url)] | None = Field(None, repr=False)
     sender: str | None = None
-    secret: SigningSecret | None = None
+    secret: SharedSecret | None = None
     allowed_countries: Words = ()
     max_per_day: Count = 500
 
@@ -54,7 +51,7 @@ class SmsSettings(Section):
 
 class WebhookSettings(Section):
     url: WebUrl
-    secret: SigningSecret
+    secret: SharedSecret
     events: Words = ()
 
 
@@ -75,7 +72,7 @@ class LogSettings(Section):
 
 
 class MetricsSettings(Section):
-    allowed_networks: Annotated[tuple[Network, ...], OneOrMany] = ()
+    token: SharedSecret | None = None
 
 
 class AuditSettings(Section):

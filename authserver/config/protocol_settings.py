@@ -1,10 +1,46 @@
-"""Settings of the OAuth and OpenID Connect endpoints."""
+"""Settings of the OAuth and OpenID Connect endpoints, and the protocol names that they and clients may use."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from authserver.config.values import Seconds, Section, Words
+from authserver.config.errors import FieldError, suggestion
+from authserver.config.urls import is_plain
+from authserver.config.values import OneOrMany, Seconds, Section, SharedSecret, Words
+
+ADMIN_SCOPE = "admin"
+DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code"
+TOKEN_EXCHANGE = "urn:ietf:params:oauth:grant-type:token-exchange"
+GRANT_TYPES = ("authorization_code", "refresh_token", "client_credentials", "implicit", DEVICE_CODE, TOKEN_EXCHANGE)
+RESPONSE_TYPES = (
+    "code",
+    "code_and_token",
+    "code id_token",
+    "code token",
+    "code id_token token",
+    "id_token",
+    "id_token token",
+    "token",
+)
+_SHORT_NAMES = {"device_code": DEVICE_CODE, "token_exchange": TOKEN_EXCHANGE}
+
+
+def _grant_types(values: tuple[str, ...]) -> tuple[str, ...]:
+    for value in values:
+        if value not in (*GRANT_TYPES, *_SHORT_NAMES):
+            raise ValueError(f"unknown grant type '{value}'; {suggestion(value, (*GRANT_TYPES, *_SHORT_NAMES))}")
+    return tuple(_SHORT_NAMES.get(value, value) for value in values)
+
+
+def _resource(value: str) -> str:
+    if not urlsplit(value).scheme or "#" in value or not is_plain(value):
+        raise ValueError("must be an absolute URI without a fragment")
+    return value
+
+
+GrantTypes = Annotated[Words, AfterValidator(_grant_types)]
+Resources = Annotated[tuple[Annotated[str, AfterValidator(_resource)], ...], OneOrMany]
 
 
 class TokenSettings(Section):
@@ -16,4 +52,18 @@ class TokenSettings(Section):
 
 
 class RegistrationSettings(Section):
+    mode: Literal["off", "token", "open"] = "off"
+    initial_access_tokens: Annotated[tuple[SharedSecret, ...], OneOrMany] = Field((), repr=False)
     scopes: Words = ("openid", "profile", "email", "offline_access")
+    grant_types: GrantTypes = ("authorization_code", "refresh_token")
+    resources: Resources = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.mode == "token" and not self.initial_access_tokens:
+            raise FieldError("initial_access_tokens", message="is required when mode is token; add one")
+        if ADMIN_SCOPE in self.scopes:
+            raise FieldError("scopes", message="cannot offer admin; list such a client in clients.yaml")
+        if TOKEN_EXCHANGE in self.grant_types:
+            raise FieldError("grant_types", message="cannot offer token exchange; list such a client in clients.yaml")
+        return self

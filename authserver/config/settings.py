@@ -88,7 +88,7 @@ class Settings(Section):
     sms: operations.SmsSettings = operations.SmsSettings()
     templates: accounts.TemplateSettings = accounts.TemplateSettings()
     tokens: protocol.TokenSettings = protocol.TokenSettings()
-    upstreams: dict[Annotated[str, AfterValidator(_upstream_name)], accounts.UpstreamSettings] = {}
+    upstreams: dict[Annotated[str, AfterValidator(_upstream_name)], accounts.UpstreamSettings] = Field({})
     verification: accounts.VerificationSettings = accounts.VerificationSettings()
     webhooks: Annotated[tuple[operations.WebhookSettings, ...], OneOrMany] = ()
 

@@ -1,6 +1,5 @@
 """Value types that settings and clients share."""
 
-import ipaddress
 import json
 import re
 from email.utils import parseaddr
@@ -21,9 +20,7 @@ class Section(BaseModel):
     @classmethod
     def _drop_empty(cls, data: Any) -> Any:
         if isinstance(data, dict):
-            return {
-                key: value for key, value in data.items() if value is not None or key not in cls.model_fields
-            }
+            return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
         return data
 
 
@@ -60,15 +57,11 @@ def _sender(value: str) -> str:
     return value
 
 
-def _network(value: str) -> str:
-    return str(ipaddress.ip_network(value, strict=False))
-
-
 OneOrMany = BeforeValidator(_as_list)
 Words = Annotated[tuple[str, ...], BeforeValidator(_as_words)]
 WebUrl = Annotated[str, AfterValidator(_web_url)]
 Link = Annotated[str, AfterValidator(_link)]  # A full URL, or a path under the issuer.
 Sender = Annotated[str, AfterValidator(_sender)]
-Network = Annotated[str, AfterValidator(_network)]
+SharedSecret = Annotated[str, Field(min_length=16)]
 Seconds = Annotated[int, Field(gt=0, le=10 * 365 * 86400)]
 Count = Annotated[int, Field(gt=0)]

@@ -1,6 +1,5 @@
 """Reads a YAML file as people save it. Every scalar stays text, as typed, and keeps its line number."""
 
-import codecs
 import logging
 import os
 import re
@@ -12,6 +11,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from authserver.config.encodings import marked_encoding
 from authserver.config.errors import ConfigError, KeyPath
 
 MAX_BYTES = 4 * 1024 * 1024
@@ -19,13 +19,6 @@ MAX_DEPTH = 20
 MAX_VALUES = 200_000  # Counted with aliases expanded.
 
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 log = logging.getLogger(__name__)
 
@@ -59,11 +52,8 @@ def read_text(path: Path) -> str:
 
 
 def _encoding(path: Path, raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    if b"\0" in raw[:2]:
-        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    if (encoding := marked_encoding(raw)) != "utf-8":
+        return encoding
     try:
         raw.decode()
     except UnicodeDecodeError:
@@ -132,9 +122,7 @@ class _Reader:
                 raise self.fault(key_node, "a key must be plain text")
             key = key_node.value
             if key in own:
-                raise self.fault(
-                    key_node, f"'{key}' is already on line {self.file.lines[*path, key]}; keep one"
-                )
+                raise self.fault(key_node, f"'{key}' is already on line {self.file.lines[*path, key]}; keep one")
             if key == "<<":
                 sources = value_node.value if isinstance(value_node, SequenceNode) else [value_node]
                 for source in sources:
@@ -157,9 +145,7 @@ class _Reader:
             if escaped:
                 return match[0][1:]
             if not os.environ.get(name):
-                raise self.fault(
-                    node, f"the variable {name} is unset or empty; set it, or write the value here"
-                )
+                raise self.fault(node, f"the variable {name} is unset or empty; set it, or write the value here")
             return os.environ[name]
 
         return _VARIABLE.sub(expand, node.value)

@@ -1,0 +1,113 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import hashlib
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import Connection, Engine, Table, exc
+from sqlalchemy.dialects import postgresql, sqlite
+
+from authserver.config.settings import Settings
+from authserver.storage.outages import Breaker, StoreUnavailable
+
+_WAIT_SECONDS = 5
+_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        url = sa.make_url(settings.database_url or f"sqlite:///{settings.data_dir / 'authserver.db'}")
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
+        self._breaker = Breaker("database", _OUTAGES)
+        # SQLite has one writer, and waits for it by sleeping. A lock hands over at once.
+        self._writer = threading.RLock() if self.is_sqlite else None
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A connection on which each statement sees what is committed."""
+        with self._breaker, self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """A transaction. Inside it, open no other, use no short-lived store and hash no password."""
+        callbacks: list[Callable[[], object]] = []
+        with self._turn(), self.read() as tx:
+            tx.info["after_commit"] = callbacks
+            tx.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+            yield tx
+            tx.commit()
+        for callback in callbacks:
+            callback()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if self._writer and not self._writer.acquire(timeout=_WAIT_SECONDS):
+            raise StoreUnavailable("database: too many writers are waiting")
+        try:
+            yield
+        finally:
+            if self._writer:
+                self._writer.release()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def after_commit(tx: Connection, callback: Callable[[], object]) -> None:
+    tx.info["after_commit"].append(callback)
+
+
+def lock(tx: Connection, name: str) -> None:
+    """Wait for other transactions that took this name. On SQLite, writers already take turns."""
+    if tx.dialect.name == "postgresql":
+        number = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+        tx.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.literal(number, sa.BigInteger))))
+
+
+def allow_long_statements(tx: Connection) -> None:
+    """For migrations. The connection is closed afterwards, so that no request inherits its patience."""
+    if tx.dialect.name == "postgresql":
+        driver: Any = tx.connection.driver_connection
+        driver.patience = None
+        tx.detach()
+
+
+def upsert(tx: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that offers `on_conflict_do_update` and `on_conflict_do_nothing`."""
+    return sqlite.insert(table) if tx.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def _sqlite_engine(url: sa.URL) -> Engine:
+    path = Path(url.database or "")
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not path.exists():
+        path.touch(mode=0o600)
+    engine = sa.create_engine(
+        url,
+        connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None},
+        hide_parameters=True,
+        pool_size=8,
+        max_overflow=-1,
+        pool_use_lifo=True,
+    )
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: Any) -> None:
+        # FULL, so that a spent code stays spent after a power cut.
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=FAST"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgres_engine(url: sa.URL) -> Engine:
+    from authserver.storage import postgres  # Only those who use the driver pay for loading it.
+
+    return postgres.create_engine(url)

@@ -1,0 +1,102 @@
+"""Keyed hashes and sealed values, with one key for each purpose, all derived from `secret_key`."""
+
+import base64
+import hmac
+import json
+import os
+import secrets
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.ciphers.aead import AESGCMSIV
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+
+from authserver.config.errors import ConfigError
+from authserver.config.settings import Settings
+
+_NONCE_BYTES = 12
+_to_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def new_id() -> str:
+    """128 random bits."""
+    return secrets.token_urlsafe(16)
+
+
+def new_secret() -> str:
+    """256 random bits."""
+    return secrets.token_urlsafe(32)
+
+
+def _encode(raw: bytes) -> str:
+    return base64.urlsafe_b64encode(raw).rstrip(b"=").decode()
+
+
+class Keyring:
+    """Writes with the first secret key and reads with any."""
+
+    def __init__(self, secret_keys: Sequence[str]) -> None:
+        self._secret_keys = [key.encode() for key in secret_keys]
+        self.keys = cache(self._derive)
+        self._ciphers = cache(lambda purpose: [AESGCMSIV(key) for key in self.keys(f"seal {purpose}")])
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> "Keyring":
+        return cls([settings.secret_key or _generated_key(settings.data_dir), *settings.old_secret_keys])
+
+    def _derive(self, purpose: str) -> list[bytes]:
+        return [HKDF(SHA256(), 32, None, purpose.encode()).derive(key) for key in self._secret_keys]
+
+    @property
+    def request_secret(self) -> str:
+        """Signs requests to a template service or an SMS webhook that has no secret of its own set."""
+        return _encode(self.keys("requests")[0])
+
+    def digest(self, purpose: str, value: str) -> str:
+        """The hash to store."""
+        return self.digests(purpose, value)[0]
+
+    def digests(self, purpose: str, value: str) -> list[str]:
+        """Every hash under which the value may have been stored."""
+        return [_encode(hmac.digest(key, value.encode(), "sha256")) for key in self.keys(f"hash {purpose}")]
+
+    def seal(self, purpose: str, value: Any, *, repeatable: bool = False) -> str:
+        """Encrypt and authenticate a JSON value. With `repeatable`, equal values give equal text."""
+        # AES-GCM-SIV stays safe when a nonce repeats: it then shows only that two values are equal.
+        nonce = bytes(_NONCE_BYTES) if repeatable else os.urandom(_NONCE_BYTES)
+        return _encode(self._ciphers(purpose)[0].encrypt(nonce, _to_json(value).encode(), None) + nonce)
+
+    def unseal(self, purpose: str, text: str) -> Any:
+        """The value, or None if the text was not sealed here for this purpose."""
+        try:
+            raw = base64.urlsafe_b64decode(text + "==")
+        except ValueError:
+            return None
+        if len(raw) <= _NONCE_BYTES or _encode(raw) != text:
+            return None
+        for cipher in self._ciphers(purpose):
+            with suppress(InvalidTag):
+                return json.loads(cipher.decrypt(raw[-_NONCE_BYTES:], raw[:-_NONCE_BYTES], None).decode())
+        return None
+
+
+def _generated_key(data_dir: Path) -> str:
+    path = data_dir / "secret_key"
+    if not path.exists():
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # A link appears whole or not at all, so workers that start together agree on one key.
+        with tempfile.NamedTemporaryFile("w", dir=data_dir) as draft, suppress(FileExistsError):
+            draft.write(new_secret())
+            draft.flush()
+            os.fsync(draft.fileno())
+            os.link(draft.name, path)
+    key = path.read_text().strip()
+    if len(key) < 32:
+        raise ConfigError(f"{path}: is damaged; restore it from a backup")
+    return key

@@ -1,0 +1,44 @@
+"""What happens when a store does not answer."""
+
+import threading
+import time
+from types import TracebackType
+
+_SLOW_SECONDS = 1.0
+_PAUSE_SECONDS = 1.0
+
+
+class StoreUnavailable(Exception):
+    """The database or Redis did not answer. The request gets a 503, and no check is skipped."""
+
+
+class Breaker:
+    """Wraps each use of a store, and turns its driver's outage errors into `StoreUnavailable`.
+
+    A frozen store would tie up every thread in time-outs. So after one, a single caller each second
+    tries it, and the rest are refused at once.
+    """
+
+    def __init__(self, name: str, outages: tuple[type[Exception], ...]) -> None:
+        self._name = name
+        self._outages = outages
+        self._next_try = 0.0
+        self._call = threading.local()
+
+    def __enter__(self) -> None:
+        now = self._call.started = time.monotonic()
+        if self._next_try:
+            if now < self._next_try:
+                raise StoreUnavailable(f"{self._name}: it timed out a moment ago")
+            self._next_try = now + _PAUSE_SECONDS
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
+        if not isinstance(error, self._outages):
+            self._next_try = 0.0
+            return
+        now = time.monotonic()
+        # A deadlock is found after a second too, but that is the store answering.
+        cause = getattr(error, "orig", None) or error
+        if now - self._call.started >= _SLOW_SECONDS and not getattr(cause, "sqlstate", None):
+            self._next_try = now + _PAUSE_SECONDS
+        raise StoreUnavailable(f"{self._name}: {' '.join(str(cause).split())}") from error

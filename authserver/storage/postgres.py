@@ -1,0 +1,48 @@
+"""PostgreSQL connections that give up on a server which has stopped answering."""
+
+import time
+from collections.abc import Generator
+from typing import Any
+
+import psycopg
+import sqlalchemy as sa
+
+PATIENCE_SECONDS = 4
+
+
+class _Connection(psycopg.Connection[Any]):
+    """libpq has no time-out for an answer, and a frozen server's kernel keeps the socket healthy."""
+
+    patience: float | None = PATIENCE_SECONDS
+
+    def wait(self, gen: Any, *args: Any, **options: Any) -> Any:
+        return super().wait(self._within_patience(gen) if self.patience else gen, *args, **options)
+
+    def _within_patience(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        deadline = time.monotonic() + (self.patience or 0)
+        try:
+            wanted = next(steps)
+            while (ready := (yield wanted)) or time.monotonic() < deadline:
+                wanted = steps.send(ready)
+        except StopIteration as finished:
+            return finished.value
+        self.pgconn.finish()
+        raise psycopg.OperationalError(f"no answer within {self.patience} seconds")
+
+
+def create_engine(url: sa.URL) -> sa.Engine:
+    engine = sa.create_engine(
+        url,
+        isolation_level="AUTOCOMMIT",  # A read is then one round trip; a transaction says BEGIN itself.
+        hide_parameters=True,
+        pool_size=10,
+        max_overflow=5,
+        pool_timeout=PATIENCE_SECONDS,
+        pool_use_lifo=True,
+    )
+
+    @sa.event.listens_for(engine, "do_connect")
+    def connect(_dialect: Any, _record: Any, arguments: Any, options: dict[str, Any]) -> _Connection:
+        return _Connection.connect(*arguments, **{"connect_timeout": PATIENCE_SECONDS - 1, **options})
+
+    return engine

@@ -1,0 +1,37 @@
+"""Brings the database to the schema that this version needs."""
+
+import sqlalchemy as sa
+
+from authserver.config.bundled import bundled
+from authserver.config.errors import ConfigError
+from authserver.storage.database import Database, allow_long_statements, lock
+
+
+def known_revisions() -> list[str]:
+    """Revisions are numbered, and each file's name starts with its number."""
+    return sorted(path.name.partition("_")[0] for path in (bundled("migrations") / "versions").glob("[0-9]*.py"))
+
+
+def current_revision(db: Database) -> str | None:
+    with db.read() as connection:
+        if not sa.inspect(connection).has_table("alembic_version"):
+            return None
+        revision: str | None = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
+    if revision and revision not in known_revisions():
+        raise ConfigError(f"The database has schema {revision}, from a newer authserver; upgrade this one")
+    return revision
+
+
+def upgrade(db: Database) -> None:
+    if current_revision(db) == known_revisions()[-1]:
+        return
+    # Imported here, because most starts need no migration and Alembic is large.
+    from alembic import command
+    from alembic.config import Config
+
+    with db.write() as tx:
+        allow_long_statements(tx)
+        lock(tx, "migrations")
+        config = Config(attributes={"connection": tx})
+        config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
+        command.upgrade(config, "head")

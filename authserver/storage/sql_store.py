@@ -1,0 +1,47 @@
+"""The short-lived store in the SQL database, for servers without Redis."""
+
+import sqlalchemy as sa
+
+from authserver.storage.database import Database, upsert
+from authserver.storage.short_lived import Counter
+from authserver.storage.tables import short_lived as entries
+
+_READ = sa.select(entries).where(entries.c.key == sa.bindparam("key"), entries.c.expires_at > sa.bindparam("now"))
+
+
+class SqlBackend:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def get(self, key: str, now: int) -> str | None:
+        with self._db.read() as connection:
+            row = connection.execute(_READ, {"key": key, "now": now}).first()
+        return row.value if row else None
+
+    def put(self, key: str, value: str, now: int, seconds: int) -> None:
+        values = {"value": value, "counter": 0, "expires_at": now + seconds}
+        with self._db.write() as tx:
+            insert = upsert(tx, entries).values(key=key, **values)
+            tx.execute(insert.on_conflict_do_update(index_elements=["key"], set_=values))
+
+    def take(self, key: str, now: int) -> str | None:
+        with self._db.write() as tx:
+            row = tx.execute(entries.delete().where(entries.c.key == key).returning(entries)).first()
+        return row.value if row and row.expires_at > now else None
+
+    def count(self, key: str, now: int) -> Counter:
+        with self._db.read() as connection:
+            row = connection.execute(_READ, {"key": key, "now": now}).first()
+        return Counter(row.counter, row.expires_at) if row else Counter(0, now)
+
+    def increment(self, key: str, amount: int, now: int, seconds: int) -> Counter:
+        start, total = max(amount, 0), entries.c.counter + amount
+        is_over = entries.c.expires_at <= now
+        changes = {
+            "counter": sa.case((is_over, start), (total < 0, 0), else_=total),
+            "expires_at": sa.case((is_over, sa.literal(now + seconds, sa.BigInteger)), else_=entries.c.expires_at),
+        }
+        with self._db.write() as tx:
+            insert = upsert(tx, entries).values(key=key, counter=start, expires_at=now + seconds)
+            statement = insert.on_conflict_do_update(index_elements=["key"], set_=changes)
+            return Counter(*tx.execute(statement.returning(entries.c.counter, entries.c.expires_at)).one())
