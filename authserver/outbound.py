@@ -1,0 +1,148 @@
+"""The server's own HTTP requests: bounded in time and size, never redirected, signed on request."""
+
+import base64
+import hmac
+import ipaddress
+import json
+import secrets
+import socket
+import time
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+import urllib3
+from requests.adapters import HTTPAdapter
+
+MAX_BYTES = 1024 * 1024
+TIMEOUT_SECONDS = 10.0
+
+# A stranger's server can hold a connection open by dripping headers. It then holds one of these threads only.
+_strangers = ThreadPoolExecutor(8, "outbound")
+_NAT64 = ipaddress.ip_network("64:ff9b::/96")
+
+
+class RequestFailed(Exception):
+    """Says why without the URL, which may hold a secret."""
+
+
+class NotPublic(RequestFailed):
+    pass
+
+
+@dataclass(frozen=True)
+class Reply:
+    status: int
+    body: bytes
+
+    def json_object(self) -> dict[str, Any]:
+        try:
+            value = json.loads(self.body)
+        except (ValueError, RecursionError):
+            value = None
+        if not isinstance(value, dict):
+            raise RequestFailed(f"the answer (status {self.status}) is no JSON object")
+        return value
+
+
+def send(method: str, url: str, *, timeout: float = TIMEOUT_SECONDS, **options: Any) -> Reply:
+    """Request a URL that the admin configured. `options` are those of `requests`."""
+    with requests.Session() as session:
+        return _exchange(session, method, url, timeout, options)
+
+
+def send_public(method: str, url: str, *, timeout: float = 5.0, **options: Any) -> Reply:
+    """Request a URL that a stranger supplied, only if it is https on a public address."""
+
+    def guarded() -> Reply:
+        with requests.Session() as session:
+            session.trust_env = False
+            session.mount("https://", _PinnedAdapter(public_address(url)))
+            return _exchange(session, method, url, timeout, options)
+
+    future = _strangers.submit(guarded)
+    try:
+        return future.result(timeout)
+    except TimeoutError:
+        future.cancel()
+        raise RequestFailed("timed out") from None
+
+
+def post_signed(url: str, payload: Mapping[str, Any], secret: str, **options: Any) -> Reply:
+    """POST JSON with the headers of Standard Webhooks. `message_id` lets a receiver drop repeats."""
+    body = json.dumps(payload).encode()
+    message_id, timestamp = options.pop("message_id", None) or secrets.token_urlsafe(16), int(time.time())
+    signature = hmac.digest(secret.encode(), f"{message_id}.{timestamp}.".encode() + body, "sha256")
+    headers = {
+        "Content-Type": "application/json",
+        "Webhook-Id": message_id,
+        "Webhook-Timestamp": str(timestamp),
+        "Webhook-Signature": "v1," + base64.b64encode(signature).decode(),
+    }
+    return send("POST", url, data=body, headers=headers | options.pop("headers", {}), **options)
+
+
+def resolve(host: str) -> list[str]:
+    return [str(entry[4][0]) for entry in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)]
+
+
+def public_address(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme != "https" or not parts.hostname or "@" in parts.netloc:
+            raise NotPublic("the URL is not plain https")
+        addresses = resolve(parts.hostname)
+    except (OSError, ValueError):
+        raise RequestFailed("the host name does not resolve") from None
+    if not addresses or not all(map(_is_public, addresses)):
+        raise NotPublic("the host is not on a public address")
+    return addresses[0]
+
+
+def _is_public(text: str) -> bool:
+    address = ipaddress.ip_address(text)
+    if isinstance(address, ipaddress.IPv6Address):
+        if address in _NAT64:
+            return _is_public(str(ipaddress.IPv4Address(address.packed[-4:])))
+        if inner := address.ipv4_mapped or address.sixtofour:
+            return _is_public(str(inner))
+        if address.is_site_local:
+            return False
+    return address.is_global and not (address.is_multicast or address.is_reserved)
+
+
+class _PinnedAdapter(HTTPAdapter):
+    """Connects to the address that was checked, so that a second DNS answer cannot change it."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__()
+        self._address = address
+
+    def build_connection_pool_key_attributes(self, request: Any, verify: Any, cert: Any = None) -> Any:
+        host: Any
+        pool: Any
+        host, pool = super().build_connection_pool_key_attributes(request, verify, cert)
+        request.headers["Host"] = urlsplit(request.url).netloc
+        names = {"server_hostname": host["host"], "assert_hostname": host["host"]}
+        return host | {"host": self._address}, pool | names
+
+
+def _exchange(session: requests.Session, method: str, url: str, timeout: float, options: dict[str, Any]) -> Reply:
+    deadline = time.monotonic() + timeout
+    # Even when it follows no redirect, requests reads a redirect's whole body unless it finds no target.
+    session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
+    body = b""
+    try:
+        with session.request(method, url, timeout=timeout, stream=True, allow_redirects=False, **options) as reply:
+            while chunk := reply.raw.read1(65536, decode_content=True):
+                body += chunk
+                if len(body) > MAX_BYTES:
+                    raise RequestFailed(f"the answer is larger than {MAX_BYTES} bytes")
+                if time.monotonic() > deadline:
+                    raise RequestFailed("timed out")
+            return Reply(reply.status_code, body)
+    except (requests.RequestException, urllib3.exceptions.HTTPError, OSError) as error:
+        raise RequestFailed(type(error).__name__) from None

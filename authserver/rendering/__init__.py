@@ -1,0 +1,1 @@
+"""The template contract and its local and remote renderers."""

@@ -1,0 +1,134 @@
+"""Pages and messages for managing one's own account."""
+
+from dataclasses import dataclass
+
+from authserver.rendering.contract.base import Mail, Page, Sms, UpstreamButton
+
+
+@dataclass(frozen=True)
+class AddressRow:
+    type: str
+    key: str | None
+    verified: bool
+    change_url: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """Something that an empty POST to `remove_url` takes away. `time` is in seconds since the epoch."""
+
+    title: str
+    detail: str
+    time: int | None
+    remove_url: str | None
+
+
+@dataclass(frozen=True)
+class EventRow:
+    event: str
+    address: str | None
+    time: int
+
+
+class Account(Page):
+    """The account's overview. Posts `name` and `locale`. `notice` names the change just made."""
+
+    submit_url: str
+    notice: str | None
+    account_name: str
+    name: str
+    locale: str
+    locales: dict[str, str]
+    addresses: list[AddressRow]
+    has_password: bool
+    password_url: str
+    totp: Row | None
+    passkeys: list[Row]
+    backup_codes_left: int
+    factors_url: str
+    backup_codes_url: str | None
+    links: list[Row]
+    upstreams: list[UpstreamButton]
+    devices: list[Row]
+    apps: list[Row]
+    events: list[EventRow]
+    export_url: str
+    delete_url: str
+    logout_url: str
+
+
+class AccountAddress(Page):
+    """Asks for a new address or number; `type` is email or mobile. Posts `address`."""
+
+    submit_url: str
+    type: str
+    address: str
+
+
+class AccountAddressCode(Page):
+    """Asks for the code sent to the new address or number. Posts `code`."""
+
+    submit_url: str
+    identification: str
+
+
+class AccountPassword(Page):
+    """Posts `password` and, if asked for, `current_password`."""
+
+    submit_url: str
+    identification: str
+    needs_current_password: bool
+
+
+class AccountFactors(Page):
+    """Sets up a passkey, or an authenticator app from `qr_code` or `totp_secret`. Posts `code`."""
+
+    submit_url: str
+    required: bool
+    passkey_url: str
+    qr_code: str | None
+    totp_secret: str | None
+
+
+class AccountBackupCodes(Page):
+    """Shows new backup codes, once."""
+
+    codes: list[str]
+    continue_url: str
+
+
+class AccountDelete(Page):
+    """Asks before deleting the account. Posts `confirm`."""
+
+    submit_url: str
+    account_name: str
+
+
+class AccountDeleted(Page):
+    """Says that the account is gone."""
+
+
+class AddressCodeSms(Sms):
+    """Carries the code that confirms a new number."""
+
+    code: str
+
+
+class AddressCodeEmail(Mail):
+    """Carries the code that confirms a new address."""
+
+    code: str
+
+
+class SecurityNoticeSms(Sms):
+    """Tells the owner of `event`. `url` leads to recovery."""
+
+    event: str
+    url: str
+
+
+class SecurityNoticeEmail(Mail):
+    """Tells the owner of `event`. `url` leads to recovery."""
+
+    event: str
+    url: str

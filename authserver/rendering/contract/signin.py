@@ -1,0 +1,90 @@
+"""Pages for signing in and out, and for answering a client."""
+
+from authserver.rendering.contract.base import Page, UpstreamButton
+
+
+class Login(Page):
+    """Asks who is there. Posts `identification`, `password` and `persistent`."""
+
+    submit_url: str
+    identification: str
+    client_title: str | None
+    recovery_url: str
+    signup_url: str | None
+    signup_submit_url: str | None
+    verification_url: str
+    passkey_url: str
+    upstreams: list[UpstreamButton]
+    linking_title: str | None
+
+
+class SecondFactor(Page):
+    """Asks for the second factor. Posts `code`: from the authenticator app, or a backup code."""
+
+    submit_url: str
+    has_totp: bool
+    passkey_url: str | None
+
+
+class SelectAccount(Page):
+    """Offers to go on as the signed-in user or as another. An empty POST to `submit_url` goes on."""
+
+    submit_url: str
+    switch_url: str
+    account_name: str
+    client_title: str
+
+
+class Authorize(Page):
+    """The consent dialog. An empty POST to `allow_url` or `deny_url` answers it."""
+
+    client_title: str
+    scopes: dict[str, str]
+    allow_url: str
+    deny_url: str
+    switch_url: str
+    account_name: str
+    logo_uri: str | None
+    unverified: bool
+    destination: str | None
+    user_code: str | None
+
+
+class FormPost(Page):
+    """Posts `fields` to `submit_url`, the client's redirect URI, for `response_mode=form_post`."""
+
+    submit_url: str
+    fields: dict[str, str]
+
+
+class DeviceCode(Page):
+    """Asks for the code that a device shows. Posts `user_code`."""
+
+    submit_url: str
+    user_code: str
+
+
+class DeviceDone(Page):
+    """Says that the device was allowed or refused."""
+
+    client_title: str
+    allowed: bool
+
+
+class Logout(Page):
+    """Asks whether to sign out. An empty POST to `submit_url` does."""
+
+    submit_url: str
+    account_name: str
+
+
+class LoggedOut(Page):
+    """Says that the user is signed out."""
+
+    login_url: str
+
+
+class Error(Page):
+    """Says what `error` means. `detail` is for the client's developer."""
+
+    detail: str | None = None

@@ -1,0 +1,80 @@
+"""Renders Jinja files: the client's theme first, then `templates.dir`, then the built-in ones."""
+
+from datetime import UTC, datetime
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from babel.dates import format_datetime
+
+from authserver.config.bundled import bundled
+from authserver.config.settings import Settings
+from authserver.rendering.contract import Mail, Page, Template
+from authserver.rendering.locales import Locales, babel_locale
+
+Rendered = str | dict[str, str]
+
+
+class LocalRenderer:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.locales = Locales(self.folders(None))
+        self._environment = cache(self._make_environment)
+
+    def folders(self, theme: str | None, *, overrides: bool = True) -> list[Path]:
+        own = self._settings.templates.dir
+        if not own or not overrides:
+            return [bundled("templates")]
+        return [*([own / "themes" / theme] if theme else []), own, bundled("templates")]
+
+    def render(self, template: Template, theme: str | None, locale: str, *, overrides: bool = True) -> Rendered:
+        def part(is_html: bool, **more: str) -> str:
+            file = self._environment(theme, locale, is_html, overrides).get_template(template.file_name())
+            return file.render(template.parameters(), **more).strip()
+
+        if not isinstance(template, Mail):
+            return part(isinstance(template, Page))
+        return {name: part(name == "html", part=name) for name in ("subject", "from", "text", "html")}
+
+    def _make_environment(self, theme: str | None, locale: str, is_html: bool, overrides: bool) -> jinja2.Environment:
+        folders = self.folders(theme, overrides=overrides)
+        # "builtin/login.html" lets an override extend the file that it replaces.
+        originals = jinja2.PrefixLoader({"builtin": jinja2.FileSystemLoader(folders[-1])})
+        environment = jinja2.Environment(
+            loader=jinja2.ChoiceLoader([originals, jinja2.FileSystemLoader(folders, encoding="utf-8-sig")]),
+            autoescape=is_html,  # noqa: S701 - off only for plain text
+            undefined=jinja2.StrictUndefined,
+            extensions=["jinja2.ext.i18n"],
+            finalize=lambda value: "" if value is None else value,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.install_gettext_translations(self.locales.translations(locale), newstyle=True)  # type: ignore[attr-defined]
+        branding = self._settings.branding
+        shared: dict[str, Any] = {
+            "brand": {
+                "name": branding.name,
+                "logo_url": branding.logo_url and self._settings.url(branding.logo_url),
+                "accent_color": branding.accent_color,
+                "on_accent_color": readable_on(branding.accent_color),
+            },
+            "language": locale,
+            "is_html": is_html,
+            "min_password_length": self._settings.passwords.min_length,
+            "static": lambda name: self._settings.url(f"/static/{name}", theme=theme),
+        }
+        environment.globals.update(shared)
+        environment.filters["moment"] = partial(_moment, locale=locale)
+        return environment
+
+
+def readable_on(background: str) -> str:
+    """Black or white, whichever has more contrast (WCAG 2 relative luminance)."""
+    channels = [value / 255 for value in bytes.fromhex(background[1:])]
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels)
+    return "#000000" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.179 else "#ffffff"
+
+
+def _moment(seconds: int, locale: str) -> str:
+    return format_datetime(datetime.fromtimestamp(seconds, UTC), "d MMM y, HH:mm 'UTC'", locale=babel_locale(locale))

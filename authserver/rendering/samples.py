@@ -1,0 +1,70 @@
+"""Sample values for every template, for previews and for checking overrides."""
+
+from dataclasses import fields
+from typing import Any
+
+import segno
+
+from authserver.rendering.contract import Template, UpstreamButton
+from authserver.rendering.contract.account import AddressRow, EventRow, Row
+
+_URL = "https://auth.example/sample"
+_EMAIL = "user@example.com"
+_TIME = 1_767_225_600
+
+# A parameter means the same in every template. One that is not listed is a URL or a flag.
+_SAMPLES: dict[str, Any] = {
+    "account_name": _EMAIL,
+    "address": _EMAIL,
+    "addresses": [AddressRow("email", _EMAIL, True, _URL), AddressRow("mobile", None, False, _URL)],
+    "apps": [Row("Notes", "openid profile", _TIME, _URL)],
+    "backup_codes_left": 8,
+    "client_title": "Notes",
+    "code": "12345678",
+    "codes": ["aaaaa-bbbbb", "ccccc-ddddd"],
+    "destination": "notes.example",
+    "detail": "redirect_uri is not registered for this client.",
+    "devices": [Row("Firefox, Linux", "192.0.2.1", _TIME, None), Row("Safari, iPhone", "192.0.2.2", _TIME, _URL)],
+    "email": _EMAIL,
+    "email_address": _EMAIL,
+    "error": None,
+    "event": "password_changed",
+    "events": [EventRow("signed_in", "192.0.2.1", _TIME)],
+    "fields": {"code": "sample", "state": "sample"},
+    "identification": _EMAIL,
+    "linking_title": None,
+    "links": [Row("Example ID", _EMAIL, None, _URL)],
+    "locale": "en",
+    "locales": {"en": "English", "de": "Deutsch"},
+    "logo_uri": None,
+    "mobile_number": "+447400123456",
+    "name": "Sample User",
+    "notice": "profile_updated",
+    "origins": ["https://notes.example"],
+    "passkeys": [Row("Safari, iPhone", "", _TIME, _URL)],
+    "password": "",
+    "password_confirmation": "",
+    "props": {"name_first": "Sample", "name_surname": "User"},
+    "qr_code": segno.make(_URL).svg_data_uri(scale=4, light="#fff"),
+    "receiver_url": None,
+    "scopes": {"openid": "Know who you are", "notes.read": "Read your notes"},
+    "signup_props": {},
+    "status": "sent",
+    "totp": Row("", "", _TIME, _URL),
+    "totp_secret": "AAAA BBBB CCCC DDDD",
+    "type": "email",
+    "uid": "sample-user",
+    "upstreams": [UpstreamButton("Example ID", _URL)],
+    "user_code": "BCDF-GHJK",
+    "username": "sample",
+}
+
+
+def sample(template: type[Template], **changes: Any) -> Template:
+    values: dict[str, Any] = {}
+    for field in fields(template):
+        if field.type is bool:
+            values[field.name] = True
+        else:
+            values[field.name] = _URL if field.name.endswith("url") else _SAMPLES[field.name]
+    return template(**values | changes)
