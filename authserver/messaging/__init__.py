@@ -1,0 +1,1 @@
+"""The outbox and its mail, SMS and webhook transports."""

@@ -1,0 +1,103 @@
+"""Delivers mail over SMTP, or as files when no server is set."""
+
+import smtplib
+import ssl
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from email import policy
+from email.message import EmailMessage
+from email.utils import formataddr, formatdate, parseaddr
+from urllib.parse import unquote, urlsplit
+
+import idna
+
+from authserver.config.clients_file import ClientsFile
+from authserver.config.settings import Settings
+from authserver.messaging import letters
+from authserver.messaging.outbox import Message, TryLater, Undeliverable
+from authserver.rendering.contract import Mail
+from authserver.rendering.renderer import Renderer
+
+TIMEOUT_SECONDS = 10
+_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+
+
+class MailTransport:
+    def __init__(self, settings: Settings, renderer: Renderer, clients: ClientsFile) -> None:
+        self._settings = settings
+        self._renderer = renderer
+        self._clients = clients
+
+    def __call__(self, message: Message) -> None:
+        if not message.payload["to"]:
+            return
+        mail = self._compose(message)
+        if not self._settings.mail.url:
+            letters.save(self._settings.data_dir / "mail", "eml", mail.as_bytes(policy=policy.SMTPUTF8))
+            return
+        with connect(self._settings.mail.url, self._host) as smtp:
+            try:
+                smtp.send_message(mail, to_addrs=[_with_ascii_domain(message.payload["to"])])
+            except smtplib.SMTPNotSupportedError:
+                raise Undeliverable("the mail server cannot send to a non-ASCII mailbox") from None
+            except smtplib.SMTPRecipientsRefused as refusal:
+                code, text = next(iter(refusal.recipients.values()))
+                # A refusal to relay (530, 554, 5.7.x) is our own set-up's fault, and can be mended.
+                is_final = code in (501, 550, 551, 553) and not text.startswith(b"5.7")
+                raise (Undeliverable if is_final else TryLater)(f"the recipient was refused with {code}") from None
+
+    @property
+    def _host(self) -> str:
+        return urlsplit(self._settings.issuer).hostname or "localhost"
+
+    def _compose(self, message: Message) -> EmailMessage:
+        client = self._clients.get(message.payload["client_id"])
+        template: Mail = letters.template_of(message)
+        parts = self._renderer.render(template, client, message.payload["languages"])
+        sender = parts["from"] or (client and client.mail_sender) or self._settings.mail.sender
+        sender = _one_line(sender or formataddr((self._settings.branding.name, f"no-reply@{self._host}")))
+        mail = EmailMessage(policy.SMTP.clone(cte_type="7bit"))
+        mail["Subject"] = _one_line(parts["subject"])
+        mail["From"] = sender
+        mail["To"] = _with_ascii_domain(message.payload["to"])
+        mail["Date"] = formatdate(usegmt=True)
+        # The same on every attempt, so that mail programs drop a repeat.
+        mail["Message-ID"] = f"<{message.id}@{parseaddr(sender)[1].rpartition('@')[2]}>"
+        mail["Auto-Submitted"] = "auto-generated"
+        if parts["text"]:
+            mail.set_content(parts["text"])
+        if parts["html"]:
+            (mail.add_alternative if parts["text"] else mail.set_content)(parts["html"], subtype="html")
+        return mail
+
+
+@contextmanager
+def connect(url: str, own_name: str = "localhost") -> Iterator[smtplib.SMTP]:
+    """A signed-in connection. Any fault on it becomes `TryLater`."""
+    parts = urlsplit(url)
+    host, port = parts.hostname or "", parts.port or _PORTS[parts.scheme]
+    try:
+        if parts.scheme == "smtps":
+            context = ssl.create_default_context()
+            smtp: smtplib.SMTP = smtplib.SMTP_SSL(host, port, own_name, timeout=TIMEOUT_SECONDS, context=context)
+        else:
+            smtp = smtplib.SMTP(host, port, own_name, TIMEOUT_SECONDS)
+        with closing(smtp):
+            if parts.scheme == "smtp+starttls":
+                smtp.starttls(context=ssl.create_default_context())
+            if parts.username:
+                smtp.login(unquote(parts.username), unquote(parts.password or ""))
+            yield smtp
+            with suppress(OSError):  # The mail is accepted; a rude goodbye must not send it again.
+                smtp.quit()
+    except OSError as error:
+        raise TryLater(f"{host}:{port}: {error}") from None
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _with_ascii_domain(address: str) -> str:
+    mailbox, _, domain = address.rpartition("@")
+    return address if domain.isascii() else f"{mailbox}@{idna.encode(domain).decode()}"
