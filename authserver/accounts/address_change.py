@@ -1,0 +1,40 @@
+"""A signed-in user's new email address or mobile number: the new one is confirmed, and the old one is told."""
+
+from authserver.accounts import addresses, codes, errors, events, identities, messages, users
+from authserver.accounts.addresses import EMAIL, Handle
+from authserver.accounts.codes import Purpose
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.users import Identity, User
+from authserver.rendering.contract.account import AddressCodeEmail, AddressCodeSms
+
+
+def request(core: Core, caller: Caller, user: User, kind: str, typed: str) -> Handle:
+    recipient = addresses.of_type(kind, typed, core.settings.phone_region)
+    messages.admit(core, caller, recipient, Purpose.ADDRESS_CHANGE)
+    is_taken = users.find_owner(core, recipient) is not None
+    if is_taken and core.settings.signup.reveal_existing:
+        raise identities.in_use(recipient)
+    template = AddressCodeEmail if kind == EMAIL else AddressCodeSms
+    with core.db.write() as tx:
+        issued = codes.issue(core, tx, Purpose.ADDRESS_CHANGE, recipient, user.id)
+        messages.send(core, tx, caller, template(code=issued.code, uid=user.id), None if is_taken else recipient, user)
+    return recipient
+
+
+def confirm(core: Core, caller: Caller, user: User, recipient: Handle, typed: str) -> None:
+    code = codes.check(core, caller, Purpose.ADDRESS_CHANGE, recipient, typed)
+    if code.user_id != user.id:
+        raise errors.ExpiredCode
+    with core.db.write() as tx:
+        identities.reserve(tx, recipient)
+        user = users.locked(tx, user.id)
+        codes.spend(tx, code)
+        old = user.identity(recipient.type)
+        identities.attach(core, tx, caller, user.id, Identity(recipient, True))
+        event = f"{recipient.type}_changed"
+        if old and old.handle != recipient:
+            identities.detach(tx, user.id, old.handle)
+        # A first number or address is a new way into the account, so its owner hears of that too.
+        messages.notify(core, tx, caller, user, event, old.handle if old and old.verified else None)
+        users.update(tx, user.id)
+        events.record(core, tx, caller, event, user.id)

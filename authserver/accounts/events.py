@@ -1,0 +1,51 @@
+"""Records what happened: in the audit log, to the webhooks and as a signal."""
+
+import time
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts import signals
+from authserver.accounts.context import Caller, Core
+from authserver.storage.database import after_commit
+from authserver.storage.tables import audit_events
+
+# An outsider can cause these at will, so a webhook gets them only if it names them.
+_NOISY = ("signin_failed", "second_factor_failed", "recovery_requested")
+
+
+def record(core: Core, tx: Connection, caller: Caller, event: str, user_id: str | None, **details: Any) -> None:
+    entry = {
+        "event": event,
+        "user_id": user_id,
+        "client_id": details.pop("client_id", caller.client_id),
+        "address": caller.address or None,
+        "details": details,
+        "created_at": int(time.time()),
+    }
+    tx.execute(audit_events.insert(), entry)
+    for webhook in core.settings.webhooks:
+        if event in webhook.events or not (webhook.events or event in _NOISY):
+            core.outbox.add(tx, "webhook", {"to": webhook.url, "event": entry})
+    after_commit(tx, lambda: signals.announce(event, user_id, client_id=entry["client_id"], **details))
+
+
+def record_alone(core: Core, caller: Caller, event: str, user_id: str | None, **details: Any) -> None:
+    """For an event that changes nothing else."""
+    with core.db.write() as tx:
+        record(core, tx, caller, event, user_id, **details)
+
+
+def recent(
+    core: Core, *, user_id: str | None = None, event: str | None = None, since: int = 0, limit: int | None = 100
+) -> list[dict[str, Any]]:
+    """Newest first."""
+    query = sa.select(audit_events).where(audit_events.c.created_at >= since)
+    if user_id:
+        query = query.where(audit_events.c.user_id == user_id)
+    if event:
+        query = query.where(audit_events.c.event == event)
+    with core.db.read() as connection:
+        rows = connection.execute(query.order_by(audit_events.c.id.desc()).limit(limit)).mappings()
+        return [dict(row) for row in rows]

@@ -1,0 +1,157 @@
+"""Changes to whole accounts, shared by the command line, the admin API and the account page."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts import (
+    access,
+    addresses,
+    errors,
+    events,
+    messages,
+    passwords,
+    profiles,
+    registration,
+    throttle,
+    users,
+)
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.policy import NewPassword
+from authserver.accounts.users import Identity, User
+from authserver.storage import tables
+from authserver.storage.database import upsert
+from authserver.storage.tables import user_groups
+
+
+def add(
+    core: Core,
+    caller: Caller,
+    handles: Mapping[str, str | None],
+    profile: Mapping[str, Any],
+    password: str | None,
+    groups: Sequence[str] = (),
+) -> User:
+    """An admin vouches for the identities, given by type, so they are verified at once."""
+    region = core.settings.phone_region
+    own = [Identity(addresses.of_type(kind, text, region), True) for kind, text in handles.items() if text]
+    if not own:
+        raise errors.IdentificationRequired("give an email address, a mobile number or a user name")
+    cleaned, names = profiles.clean(profile), [group_name(group) for group in groups]
+    password_hash = None if password is None else NewPassword(password).hash(core)
+    with core.db.write() as tx:
+        user = registration.register(core, tx, caller, own, cleaned, password_hash, active=True)
+        insert_groups(tx, user.id, names)
+    return user
+
+
+def resolve(core: Core, reference: str) -> User:
+    """By id, or by anything that they sign in with."""
+    handle = addresses.identification(reference, core.settings.phone_region)
+    if user := users.get(core, reference) or users.find(core, handle):
+        return user
+    raise errors.UserNotFound
+
+
+def page(core: Core, after: str = "", limit: int = 100, group: str | None = None) -> list[User]:
+    """Users in the order of their ids."""
+    key = user_groups.c.user_id if group else tables.users.c.id
+    query = sa.select(key).where(key > after, *([user_groups.c.name == group] if group else []))
+    with core.db.read() as connection:
+        return users.read_many(connection, connection.scalars(query.order_by(key).limit(limit)).all())
+
+
+def pages(core: Core, group: str | None = None) -> Iterator[list[User]]:
+    after = ""
+    while found := page(core, after, 500, group):
+        yield found
+        after = found[-1].id
+
+
+def describe(core: Core, found: Sequence[User]) -> list[dict[str, Any]]:
+    """What an admin, or the user, may see of each account."""
+    with core.db.read() as connection:
+        groups = users.groups_of(connection, [user.id for user in found])
+    return [
+        {
+            "id": user.id,
+            "status": user.status,
+            "profile": user.profile,
+            "identities": [identity.describe() for identity in user.identities],
+            "groups": groups[user.id],
+            "has_password": user.password_hash is not None,
+            "created_at": user.created_at,
+            "updated_at": user.updated_at,
+        }
+        for user in found
+    ]
+
+
+def update_profile(core: Core, caller: Caller, user_id: str, changes: Mapping[str, Any]) -> None:
+    """A field set to None or empty is removed."""
+    with core.db.write() as tx:
+        user = users.locked(tx, user_id)
+        users.update(tx, user_id, profile=profiles.clean({**user.profile, **changes}))
+        events.record(core, tx, caller, "profile_updated", user_id)
+
+
+def set_password(core: Core, caller: Caller, user_id: str, password: str) -> None:
+    password_hash = NewPassword(password).hash(core)
+    with core.db.write() as tx:
+        user = users.locked(tx, user_id)
+        passwords.replace(core, tx, caller, user, password_hash)
+    throttle.forgive(core, user)
+
+
+def set_enabled(core: Core, caller: Caller, user_id: str, *, enabled: bool) -> None:
+    status = "active" if enabled else "disabled"
+    with core.db.write() as tx:
+        if users.locked(tx, user_id).status == status:
+            return
+        users.update(tx, user_id, status=status)
+        if not enabled:
+            access.end_all(core, tx, user_id)
+        events.record(core, tx, caller, "user_enabled" if enabled else "user_disabled", user_id)
+
+
+def delete(core: Core, caller: Caller, user_id: str) -> None:
+    with core.db.write() as tx:
+        user = users.locked(tx, user_id)
+        access.end_all(core, tx, user_id)
+        messages.notify(core, tx, caller, user, "user_deleted")
+        tx.execute(tables.users.delete().where(tables.users.c.id == user_id))
+        events.record(core, tx, caller, "user_deleted", user_id)
+
+
+def group_name(text: str) -> str:
+    name = profiles.one_line(text)
+    if not 0 < len(name) <= 200:
+        raise errors.InvalidGroup("a group's name has 1 to 200 characters")
+    return name
+
+
+def insert_groups(tx: Connection, user_id: str, names: Sequence[str]) -> None:
+    if names:
+        rows = [{"user_id": user_id, "name": name} for name in names]
+        tx.execute(upsert(tx, user_groups).on_conflict_do_nothing(), rows)
+
+
+def set_membership(core: Core, caller: Caller, user_id: str, group: str, *, is_member: bool) -> None:
+    """A group exists while it has members."""
+    name = group_name(group)
+    with core.db.write() as tx:
+        users.locked(tx, user_id)
+        if is_member:
+            insert_groups(tx, user_id, [name])
+        else:
+            tx.execute(user_groups.delete().where(user_groups.c.user_id == user_id, user_groups.c.name == name))
+        events.record(core, tx, caller, "group_joined" if is_member else "group_left", user_id, group=name)
+
+
+def group_page(core: Core, after: str, limit: int) -> list[dict[str, Any]]:
+    name = user_groups.c.name
+    query = sa.select(name, sa.func.count().label("members")).where(name > after).group_by(name).order_by(name)
+    with core.db.read() as connection:
+        return [dict(row) for row in connection.execute(query.limit(limit)).mappings()]

@@ -1,0 +1,37 @@
+"""Writing to people."""
+
+from sqlalchemy import Connection
+
+from authserver.accounts import errors, throttle
+from authserver.accounts.addresses import EMAIL, MOBILE, Handle
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.users import User
+from authserver.messaging import letters, sms
+from authserver.rendering.contract import Mail, Sms
+from authserver.rendering.contract.account import SecurityNoticeEmail, SecurityNoticeSms
+
+
+def admit(core: Core, caller: Caller, recipient: Handle, purpose: str) -> None:
+    """Call before the transaction that sends a message which anyone can ask for."""
+    if recipient.type == MOBILE:
+        if not sms.is_allowed_country(core.settings.sms, recipient.key):
+            raise errors.MobileCountryNotAllowed
+        if core.store.count(sms.BUDGET_KEY).value >= core.settings.sms.max_per_day:
+            raise errors.SmsUnavailable
+    throttle.message(core, caller, recipient, purpose)
+
+
+def send(core: Core, tx: Connection, caller: Caller, template: Mail | Sms, to: Handle | None, user: User | None) -> str:
+    """With `to` None the same work is done and nothing arrives."""
+    languages = caller.languages(user.profile if user else None)
+    return letters.queue(core.outbox, tx, template, to.key if to else None, caller.client_id, languages)
+
+
+def notify(core: Core, tx: Connection, caller: Caller, user: User, event: str, to: Handle | None = None) -> str | None:
+    """Tell the owner of a change, by mail if they have a verified address, else by SMS."""
+    verified = [known.handle for known in map(user.identity, (EMAIL, MOBILE)) if known and known.verified]
+    to = to or next(iter(verified), None)
+    if not to:
+        return None
+    notice = SecurityNoticeEmail if to.type == EMAIL else SecurityNoticeSms
+    return send(core, tx, caller, notice(event=event, url=core.settings.url("/recover"), uid=user.id), to, user)

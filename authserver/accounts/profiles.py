@@ -1,0 +1,66 @@
+"""A user's profile: OpenID Connect's standard claims, and any other text that an admin adds."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+from authserver.accounts import errors
+from authserver.config.urls import origin_of
+
+MAX_NAME = 128
+MAX_VALUE = 1000
+MAX_FIELDS = 50
+NAME_FIELDS = ("name", "given_name", "family_name", "middle_name", "nickname")
+URL_FIELDS = ("picture", "website", "profile")
+STANDARD_FIELDS = (*NAME_FIELDS, *URL_FIELDS, "gender", "birthdate", "zoneinfo", "locale")
+ADDRESS_FIELDS = ("formatted", "street_address", "locality", "region", "postal_code", "country")
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, control characters or overrides of the writing direction."""
+    spaced = re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", " ", text)
+    return " ".join(unicodedata.normalize("NFC", spaced).split())
+
+
+def name(text: str) -> str:
+    text = one_line(text)
+    if not text:
+        raise errors.NameIsTooShort
+    if len(text) > MAX_NAME:
+        raise errors.NameIsTooLong
+    return text
+
+
+def clean(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Empty fields are dropped."""
+    if len(fields) > MAX_FIELDS:
+        raise errors.InvalidProfile(f"a profile holds at most {MAX_FIELDS} fields")
+    profile = {key: _field(key, value) for key, value in fields.items() if value is not None}
+    profile = {key: value for key, value in profile.items() if value}
+    parts = [str(profile[key]) for key in ("given_name", "family_name") if key in profile]
+    return {"name": " ".join(parts)[:MAX_NAME]} | profile if parts else profile
+
+
+def _field(key: str, value: Any) -> str | dict[str, Any]:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]{0,63}", key):
+        raise errors.InvalidProfile("a profile field's name is a letter, then up to 63 of A-Z, 0-9, _, . and -")
+    if key == "address":
+        parts = value if isinstance(value, dict) else {"formatted": value}
+        if not set(parts) <= set(ADDRESS_FIELDS):
+            raise errors.InvalidProfile(f"address holds only {', '.join(ADDRESS_FIELDS)}")
+        return {part: text for part in parts if (text := _field(part, parts[part]))}
+    if not isinstance(value, str) or len(value) > MAX_VALUE:
+        raise errors.InvalidProfile(f"{key} must be text of at most {MAX_VALUE} characters")
+    value = one_line(value)
+    if value and key in URL_FIELDS and not origin_of(value):
+        raise errors.InvalidProfile(f"{key} must be an http or https URL")
+    return name(value) if value and key in NAME_FIELDS else value
+
+
+def first_and_last_name(profile: Mapping[str, Any]) -> tuple[str, str]:
+    """Someone who gave one whole name has it split at the last space."""
+    if "given_name" in profile or "family_name" in profile:
+        return profile.get("given_name", ""), profile.get("family_name", "")
+    first, _, last = profile.get("name", "").rpartition(" ")
+    return (first, last) if first else (last, "")

@@ -1,0 +1,148 @@
+"""Browser sessions. `start` is the only door to one, and it asks for the second factor."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts import access, errors, events, users
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.users import User
+from authserver.storage import tables
+from authserver.storage.keyring import new_id, new_secret
+from authserver.storage.tables import passkeys, sessions, totp_secrets
+
+MULTI_FACTOR = "mfa"
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What someone has shown of being this user. `methods` are RFC 8176 values."""
+
+    user_id: str
+    epoch: int
+    methods: Sequence[str]
+
+    def plus(self, *methods: str) -> "Proof":
+        return Proof(self.user_id, self.epoch, list(dict.fromkeys([*self.methods, *methods, MULTI_FACTOR])))
+
+
+@dataclass(frozen=True)
+class Session:
+    id: str
+    user: User
+    methods: Sequence[str]
+    signed_in_ms: int
+
+    @property
+    def auth_time(self) -> int:
+        return self.signed_in_ms // 1000
+
+    @property
+    def is_multi_factor(self) -> bool:
+        return MULTI_FACTOR in self.methods
+
+
+_CURRENT = (
+    sa.select(*users.COLUMNS, sessions.c.id, sessions.c.methods, sessions.c.signed_in_ms)
+    .select_from(sessions.join(users.WITH_IDENTITIES, sessions.c.user_id == tables.users.c.id))
+    .where(
+        sessions.c.token_hash == sa.bindparam("token_hash"),
+        sessions.c.expires_at > sa.bindparam("now"),
+        sessions.c.epoch == tables.users.c.epoch,
+        tables.users.c.status == "active",
+    )
+)
+
+
+def has_second_factor(connection: Connection, user_id: str) -> bool:
+    factors = [sa.exists().where(table.c.user_id == user_id) for table in (totp_secrets, passkeys)]
+    return bool(connection.scalar(sa.select(sa.or_(*factors))))
+
+
+def proven_user(tx: Connection, proof: Proof) -> User:
+    """Lock the user, and refuse a proof that a new password has overtaken or that lacks their second factor."""
+    try:
+        user = users.locked(tx, proof.user_id)
+    except errors.UserNotFound:
+        raise errors.SigninExpired from None
+    if user.status == "disabled":
+        raise errors.AccountDisabled
+    if user.epoch != proof.epoch:
+        raise errors.SigninExpired
+    if MULTI_FACTOR not in proof.methods and has_second_factor(tx, user.id):
+        raise errors.SecondFactorRequired
+    return user
+
+
+def start(
+    core: Core, caller: Caller, proof: Proof, *, persistent: bool, previous: Session | None
+) -> tuple[Session, str]:
+    """The session and its cookie's value, which is new at every sign-in."""
+    token, now = new_secret(), time.time()
+    lifetimes = core.settings.sessions
+    values: dict[str, Any] = {
+        "token_hash": core.keyring.digest("session", token),
+        "epoch": proof.epoch,
+        "methods": " ".join(proof.methods),
+        "persistent": persistent,
+        "address": caller.address,
+        "user_agent": caller.user_agent,
+        "signed_in_ms": int(now * 1000),
+        "expires_at": int(now) + (lifetimes.persistent_seconds if persistent else lifetimes.lifetime_seconds),
+    }
+    with core.db.write() as tx:
+        user = proven_user(tx, proof)
+        if user.status != "active":
+            raise errors.AccountNotVerified
+        # Signing in again keeps the id that clients know as `sid`.
+        session_id = previous.id if previous else ""
+        again = sessions.update().where(sessions.c.id == session_id, sessions.c.user_id == user.id)
+        if not tx.execute(again.values(values)).rowcount:
+            if previous:
+                access.end_sessions(core, tx, previous.user.id, sessions.c.id == previous.id)
+            session_id = new_id()
+            tx.execute(sessions.insert(), {"id": session_id, "user_id": user.id, **values})
+        events.record(core, tx, caller, "signed_in", user.id, methods=list(proof.methods))
+    return Session(session_id, user, proof.methods, values["signed_in_ms"]), token
+
+
+def current(core: Core, token: str) -> Session | None:
+    with core.db.read() as connection:
+        for token_hash in core.keyring.digests("session", token):
+            if rows := connection.execute(_CURRENT, {"token_hash": token_hash, "now": int(time.time())}).all():
+                session_id, methods, signed_in_ms = rows[0][len(users.COLUMNS) :]
+                return Session(session_id, users.from_rows(rows), methods.split(), signed_in_ms)
+    return None
+
+
+def is_fresh(core: Core, session: Session) -> bool:
+    return time.time() - session.auth_time <= core.settings.sessions.fresh_seconds
+
+
+def of_user(core: Core, user_id: str) -> list[dict[str, Any]]:
+    query = sa.select(sessions).where(sessions.c.user_id == user_id, sessions.c.expires_at > int(time.time()))
+    with core.db.read() as connection:
+        return [
+            {
+                "id": row.id,
+                "methods": row.methods.split(),
+                "address": row.address,
+                "user_agent": row.user_agent,
+                "signed_in_at": row.signed_in_ms // 1000,
+                "expires_at": row.expires_at,
+            }
+            for row in connection.execute(query.order_by(sessions.c.signed_in_ms.desc()))
+        ]
+
+
+def end(core: Core, caller: Caller, user_id: str, session_id: str | None = None) -> bool:
+    """End one session of the user, or all of them."""
+    with core.db.write() as tx:
+        ended = access.end_sessions(core, tx, user_id, *([sessions.c.id == session_id] if session_id else []))
+        if ended:
+            events.record(core, tx, caller, "signed_out", user_id)
+    return bool(ended)

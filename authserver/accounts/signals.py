@@ -1,0 +1,45 @@
+"""Blinker signals for plugins. Each is sent after its transaction commits, with the user's id as the sender."""
+
+import logging
+from typing import Any
+
+from blinker import Namespace, Signal
+from sqlalchemy.util import OrderedSet
+
+# Every event of the audit log is a signal of the same name here: `events.signal("user_deleted")`.
+events = Namespace()
+signup_confirmed = events.signal("signup_confirmed")
+password_changed = events.signal("password_changed")
+signed_in = events.signal("signed_in")
+
+
+class _Hook(Signal):
+    """Blinker keeps receivers in a set unless it is given an ordered one."""
+
+    set_class = OrderedSet
+
+
+# The first receiver to return a URL picks the page on which a new user lands.
+signup_confirm_redirect = _Hook()
+# Links a user of the mobile API to another system. If it raises, it is called again at their next sign-in.
+user_registered = _Hook()
+
+log = logging.getLogger(__name__)
+
+
+def first_answer(hook: Signal, user_id: str, **details: Any) -> Any:
+    """Call receivers in the order they connected, until one answers."""
+    return next(filter(None, (_call(receiver, user_id, details) for receiver in hook.receivers_for(user_id))), None)
+
+
+def announce(event: str, user_id: str | None, **details: Any) -> None:
+    for receiver in events.signal(event).receivers_for(user_id):
+        _call(receiver, user_id, details)
+
+
+def _call(receiver: Any, user_id: str | None, details: dict[str, Any]) -> Any:
+    try:
+        return receiver(user_id, **details)
+    except Exception:  # The change is committed, so a plugin's fault must not fail the request.
+        log.exception("The receiver %r failed", receiver)
+        return None

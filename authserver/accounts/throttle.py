@@ -1,0 +1,108 @@
+"""Rate limits. Every check of a password or short code goes through `attempt`."""
+
+import ipaddress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from authserver.accounts import errors
+from authserver.accounts.addresses import Handle
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.users import User
+
+DAY = 86400
+SECOND_FACTOR_FAILURES_PER_DAY = 30
+# No longer than the life of any link that we send.
+MESSAGE_PAUSE_SECONDS = 1800
+
+
+def account_key(user: User | None, typed: Handle | str) -> str:
+    """An unknown name is throttled like an account, so that the two cannot be told apart."""
+    return f"user {user.id}" if user else f"name {typed}"
+
+
+def browser_mark(core: Core, account: str) -> str:
+    """Kept by a browser that has signed in to this account."""
+    return core.keyring.digest("browser mark", account)[:16]
+
+
+@contextmanager
+def attempt(core: Core, caller: Caller, account: str, *, second_factor: bool = False) -> Iterator[None]:
+    """Count a failure before the check, so that parallel guesses cannot slip by, and take it back on success."""
+    limits = core.settings.rate_limits
+    # The owner's own browser has its own allowance, which no outsider can use up.
+    bucket = f"{account} in {caller.browser}" if browser_mark(core, account) in caller.known_users else account
+    counters = [
+        (f"failures from {network(caller.address)}", limits.failures_per_address, limits.window_seconds),
+        (f"failures of {bucket}", limits.failures_per_account, limits.window_seconds),
+    ]
+    if second_factor:
+        counters.append((f"second factor failures of {bucket}", SECOND_FACTOR_FAILURES_PER_DAY, DAY))
+    if not limits.enabled:
+        counters = []
+    for key, limit, _ in counters:
+        refuse_at(core, key, limit)  # A read, so that a flood past the limit writes nothing.
+    for key, limit, seconds in counters:
+        _spend(core, key, limit, seconds, errors.TooManyAttempts)
+
+    def take_back() -> None:
+        for key, _, seconds in counters:
+            core.store.increment(key, seconds, -1)
+
+    try:
+        yield
+    except errors.ServerBusy:  # Nothing was checked.
+        take_back()
+        raise
+    take_back()
+
+
+def forgive(core: Core, user: User) -> None:
+    """After the owner has proven their address by a link."""
+    core.store.take(f"failures of {account_key(user, '')}")
+
+
+def request(core: Core, caller: Caller) -> None:
+    """Count an anonymous request that stores something or costs a hash."""
+    limits = core.settings.rate_limits
+    if limits.enabled:
+        key = f"requests from {network(caller.address)}"
+        _spend(core, key, limits.requests_per_address, limits.window_seconds, errors.TooManyRequests)
+
+
+def message(core: Core, caller: Caller, recipient: Handle, purpose: str) -> None:
+    """Count a mail or SMS that anyone can ask for, whether or not it is then sent."""
+    limits = core.settings.rate_limits
+    if not limits.enabled:
+        return
+    key = f"messages from {network(caller.address)}"
+    _spend(core, key, limits.messages_per_address, limits.window_seconds, errors.TooManyMessages)
+    is_past_limit = (
+        core.store.increment(f"messages to {recipient}", limits.window_seconds).value > limits.messages_per_recipient
+        or core.store.increment(f"daily messages to {recipient}", DAY).value > limits.messages_per_recipient_per_day
+    )
+    # Past the limits one message still goes now and then, so the owner always holds a link that works.
+    pause = core.store.increment(f"last {purpose} to {recipient}", MESSAGE_PAUSE_SECONDS)
+    if is_past_limit and pause.value > 1:
+        raise errors.TooManyMessages(pause.expires_at - int(time.time()))
+
+
+def refuse_at(core: Core, key: str, limit: int) -> None:
+    counter = core.store.count(key)
+    if counter.value >= limit:
+        raise errors.TooManyAttempts(counter.expires_at - int(time.time()))
+
+
+def network(address: str) -> str:
+    """One IPv6 subscriber has a whole /64."""
+    if ":" not in address:
+        return address
+    ip = ipaddress.IPv6Address(address.partition("%")[0])
+    return str(ip.ipv4_mapped or ipaddress.IPv6Network((ip, 64), strict=False))
+
+
+def _spend(core: Core, key: str, limit: int, seconds: int, error: type[errors.RetryLater]) -> None:
+    counter = core.store.increment(key, seconds)
+    if counter.value > limit:
+        core.store.increment(key, seconds, -1)
+        raise error(counter.expires_at - int(time.time()))

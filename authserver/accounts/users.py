@@ -1,0 +1,150 @@
+"""Reads and writes the user's row."""
+
+import time
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME, Handle
+from authserver.accounts.context import Core
+from authserver.accounts.errors import UserNotFound
+from authserver.storage.tables import identities, user_groups, users
+
+Status = Literal["pending", "active", "disabled"]
+
+
+@dataclass(frozen=True)
+class Identity:
+    handle: Handle
+    verified: bool
+    label: str | None = None
+    is_unique: bool = True
+
+    def describe(self) -> dict[str, Any]:
+        return {**self.handle._asdict(), "is_verified": self.verified, "is_unique": self.is_unique}
+
+
+@dataclass(frozen=True)
+class User:
+    id: str
+    status: Status
+    password_hash: str | None = field(repr=False)
+    epoch: int
+    profile: dict[str, Any]
+    created_at: int
+    updated_at: int
+    identities: Sequence[Identity]
+
+    def identity(self, kind: str) -> Identity | None:
+        """The main one of this type: the oldest that is verified, else the oldest."""
+        own = [identity for identity in self.identities if identity.handle.type == kind]
+        return min(own, key=lambda identity: not identity.verified, default=None)
+
+    def has_verified(self, handle: Handle) -> bool:
+        return any(identity.handle == handle and identity.verified for identity in self.identities)
+
+    @property
+    def sign_in_name(self) -> str:
+        known = filter(None, map(self.identity, (EMAIL, USERNAME, MOBILE)))
+        return next((identity.handle.key for identity in known), self.profile.get("name", self.id))
+
+
+# One row for each identity. Other reads join this, so that they get the user in the same statement.
+COLUMNS = (
+    *users.c,
+    identities.c.id,
+    identities.c.type,
+    identities.c.key,
+    identities.c.verified,
+    identities.c.label,
+    identities.c.claim,
+)
+WITH_IDENTITIES = users.outerjoin(identities)
+_SELECT = sa.select(*COLUMNS).select_from(WITH_IDENTITIES)
+_BY_ID = _SELECT.where(users.c.id == sa.bindparam("id"))
+_claims = identities.alias()
+_BY_CLAIM = _SELECT.where(users.c.id.in_(sa.select(_claims.c.user_id).where(_claims.c.claim == sa.bindparam("claim"))))
+
+
+def from_rows(rows: Sequence[Sequence[Any]]) -> User:
+    """Build one user from rows that start with COLUMNS."""
+    width = len(users.c)
+    own = sorted(tuple(row[width : len(COLUMNS)]) for row in rows if row[width] is not None)
+    found = [
+        Identity(Handle(kind, key), bool(verified), label, claim is not None)
+        for _, kind, key, verified, label, claim in own
+    ]
+    values: list[Any] = [*rows[0][:width], found]
+    return User(*values)
+
+
+def read(connection: Connection, user_id: str) -> User | None:
+    rows = connection.execute(_BY_ID, {"id": user_id}).all()
+    return from_rows(rows) if rows else None
+
+
+def read_many(connection: Connection, user_ids: Sequence[str]) -> list[User]:
+    rows: dict[str, list[Any]] = {user_id: [] for user_id in user_ids}
+    for row in connection.execute(_SELECT.where(users.c.id.in_(user_ids))):
+        rows[row[0]].append(row)
+    return [from_rows(own) for own in rows.values() if own]
+
+
+def read_by_claim(connection: Connection, claim: str) -> User | None:
+    rows = connection.execute(_BY_CLAIM, {"claim": claim}).all()
+    return from_rows(rows) if rows else None
+
+
+def get(core: Core, user_id: str) -> User | None:
+    with core.db.read() as connection:
+        return read(connection, user_id)
+
+
+def find(core: Core, handle: Handle | None) -> User | None:
+    """Who signs in with this identity, verified or not."""
+    with core.db.read() as connection:
+        return read_by_claim(connection, str(handle or ""))
+
+
+def find_owner(core: Core, handle: Handle) -> User | None:
+    """Who has proven this identity."""
+    user = find(core, handle)
+    return user if user and user.has_verified(handle) else None
+
+
+def locked(tx: Connection, user_id: str) -> User:
+    """The user as they are now. Other changes to them wait for this transaction."""
+    tx.execute(sa.select(users.c.id).where(users.c.id == user_id).with_for_update(key_share=True))
+    if user := read(tx, user_id):
+        return user
+    raise UserNotFound
+
+
+def insert(
+    tx: Connection,
+    status: Status,
+    profile: dict[str, Any],
+    password_hash: str | None,
+    user_id: str | None = None,
+    created_at: int | None = None,
+) -> str:
+    now, user_id = int(time.time()), user_id or str(uuid.uuid4())
+    values = {"status": status, "profile": profile, "password_hash": password_hash, "epoch": 0}
+    tx.execute(users.insert(), {"id": user_id, "created_at": created_at or now, "updated_at": now, **values})
+    return user_id
+
+
+def update(tx: Connection, user_id: str, **values: Any) -> None:
+    tx.execute(users.update().where(users.c.id == user_id).values(updated_at=int(time.time()), **values))
+
+
+def groups_of(connection: Connection, user_ids: Sequence[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {user_id: [] for user_id in user_ids}
+    memberships = sa.select(user_groups).where(user_groups.c.user_id.in_(user_ids)).order_by(user_groups.c.name)
+    for user_id, name in connection.execute(memberships):
+        groups[user_id].append(name)
+    return groups

@@ -1,0 +1,58 @@
+"""Proves an address that an account already lists, and activates the account."""
+
+from sqlalchemy import Connection
+
+from authserver.accounts import codes, errors, events, identities, messages, registration, users
+from authserver.accounts.addresses import EMAIL, Handle
+from authserver.accounts.codes import OneTimeCode, Purpose
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.recovery import method_of
+from authserver.accounts.registration import Welcome
+from authserver.accounts.sessions import Proof, has_second_factor
+from authserver.accounts.users import Identity, User
+from authserver.rendering.contract.signup import ValidationCodeEmail, ValidationCodeSms
+
+
+def send(core: Core, tx: Connection, caller: Caller, user: User | None, to: Handle, ready_page: str | None) -> None:
+    """With no user, the same work is done and nothing arrives."""
+    user_id, resume = user.id if user else None, dict(caller.resume)
+    issued = codes.issue(
+        core, tx, Purpose.VERIFICATION, to, user_id, browser=caller.browser, resume=resume, ready_page=ready_page
+    )
+    template = ValidationCodeEmail if to.type == EMAIL else ValidationCodeSms
+    url = core.settings.url(core.settings.verification.url, spToken=issued.link)
+    messages.send(core, tx, caller, template(code=issued.code, url=url, uid=user_id), to if user else None, user)
+
+
+def resend(core: Core, caller: Caller, to: Handle) -> None:
+    messages.admit(core, caller, to, Purpose.VERIFICATION)
+    with core.db.write() as tx:
+        identities.reserve(tx, to)
+        contender, holder = (users.read_by_claim(tx, claim) for claim in (f"?{to}", str(to)))
+        user = contender or holder
+        if user and (user.has_verified(to) or user.status == "disabled"):
+            user = None
+        send(core, tx, caller, user, to, codes.context_of(core, tx, Purpose.VERIFICATION, to).get("ready_page"))
+
+
+def complete(core: Core, caller: Caller, code: OneTimeCode, *, spend: bool = True) -> Welcome:
+    with core.db.write() as tx:
+        identities.reserve(tx, code.recipient)
+        try:
+            user = users.locked(tx, code.user_id or "")
+        except errors.UserNotFound:
+            raise errors.ExpiredCode from None
+        if user.status == "disabled" or code.recipient not in (known.handle for known in user.identities):
+            raise errors.ExpiredCode
+        if spend:
+            codes.spend(tx, code)
+        if not user.has_verified(code.recipient):
+            identities.attach(core, tx, caller, user.id, Identity(code.recipient, True))
+            events.record(core, tx, caller, "address_verified", user.id, type=code.recipient.type)
+        user = registration.activate(core, tx, caller, user)
+    return Welcome(Proof(user.id, user.epoch, [method_of(code.recipient)]), code.context.get("ready_page"))
+
+
+def needs_second_factor(core: Core, welcome: Welcome) -> bool:
+    with core.db.read() as connection:
+        return has_second_factor(connection, welcome.proof.user_id)
