@@ -1,0 +1,51 @@
+"""What clients learn about a user (OpenID Connect Core §5)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from authserver.accounts import profiles, users
+from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME
+from authserver.accounts.context import Core
+from authserver.accounts.sessions import MULTI_FACTOR
+from authserver.accounts.users import User
+from authserver.config.client import Client
+
+SINGLE_FACTOR_ACR = "urn:authserver:acr:single-factor"
+MULTI_FACTOR_ACR = "urn:authserver:acr:multi-factor"
+ACR_VALUES = (SINGLE_FACTOR_ACR, MULTI_FACTOR_ACR)
+
+BY_SCOPE = {
+    "profile": (*profiles.STANDARD_FIELDS, "preferred_username", "updated_at"),
+    "email": ("email", "email_verified"),
+    "phone": ("phone_number", "phone_number_verified"),
+    "address": ("address",),
+    "groups": ("groups",),
+}
+SCOPE_OF = {name: scope for scope, names in BY_SCOPE.items() for name in names}
+
+
+def of_user(core: Core, user: User, scopes: Iterable[str], named: Iterable[str] = ()) -> dict[str, Any]:
+    """The claims of these scopes, and those named in the `claims` parameter."""
+    wanted = {*named, *(name for scope in scopes for name in BY_SCOPE.get(scope, ()))}
+    known = {name: user.profile[name] for name in (*profiles.STANDARD_FIELDS, "address") if name in user.profile}
+    known["updated_at"] = user.updated_at
+    for kind, name in ((EMAIL, "email"), (MOBILE, "phone_number")):
+        if identity := user.identity(kind):
+            known |= {name: identity.handle.key, f"{name}_verified": identity.verified}
+    if identity := user.identity(USERNAME):
+        known["preferred_username"] = identity.handle.key
+    if "groups" in wanted:
+        with core.db.read() as connection:
+            known["groups"] = users.groups_of(connection, [user.id])[user.id]
+    return {"sub": user.id} | {name: value for name, value in known.items() if name in wanted}
+
+
+def of_sign_in(details: dict[str, Any]) -> dict[str, Any]:
+    """When and how the user of a grant with these details signed in."""
+    acr = MULTI_FACTOR_ACR if MULTI_FACTOR in details["methods"] else SINGLE_FACTOR_ACR
+    return {"auth_time": details["auth_time"], "amr": details["methods"], "acr": acr}
+
+
+def named(details: dict[str, Any], place: str, client: Client) -> list[str]:
+    """The claims that the request asked to find in `place`, as far as the client may still have them."""
+    return [name for name in details.get("claims", {}).get(place, ()) if SCOPE_OF[name] in client.scopes]

@@ -1,0 +1,80 @@
+"""The token with which an app's own page lets a user set a password, in a frame and without cookies."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from authserver.accounts import codes, errors, passwords, recovery, users
+from authserver.accounts.codes import OneTimeCode, Purpose
+from authserver.accounts.context import Caller
+from authserver.accounts.policy import NewPassword
+from authserver.accounts.users import User
+from authserver.config.client import Client
+from authserver.oauth import access_tokens
+from authserver.oauth.provider import Provider
+
+TOKEN_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Permit:
+    """Leave to set this user's password: from a reset code, or from an ordinary token's grant."""
+
+    user: User
+    reset: OneTimeCode | None = None
+    grant_id: str = ""
+
+
+def find_code(provider: Provider, code: str) -> OneTimeCode | None:
+    try:
+        reset = codes.by_link(provider.core, Purpose.EMBEDDED_RESET, code)
+    except errors.ExpiredCode:
+        return None
+    client = provider.query_client(reset.context["client_id"])
+    return reset if reset.user_id and client and client.resets_by_redirect else None
+
+
+def token_response(provider: Provider, reset: OneTimeCode) -> dict[str, Any]:
+    """The code is not spent: a mail scanner may have opened the link. Setting the password spends it."""
+    now = int(time.time())
+    expires_at = min(now + TOKEN_SECONDS, reset.expires_at)
+    # Sealed for its own purpose, so that nothing else takes it for an access token.
+    token = provider.core.keyring.seal("reset token", [reset.id, reset.context["client_id"], expires_at])
+    return {
+        "token": token,
+        "access_token": token,
+        "token_type": "Bearer",
+        "expires_in": expires_at - now,
+        "transaction_state": {"capture": {"password_recover": True}},
+    }
+
+
+def read_token(provider: Provider, text: str) -> tuple[Client | None, Permit | None]:
+    """A spent reset token still names its client, so that the frame can say what happened."""
+    core = provider.core
+    if sealed := core.keyring.unseal("reset token", text):
+        code_id, client_id, expires_at = sealed
+        client = provider.query_client(client_id)
+        try:
+            reset = codes.by_id(core, Purpose.EMBEDDED_RESET, code_id)
+        except errors.ExpiredCode:
+            return client, None
+        user = users.get(core, reset.user_id or "")
+        return client, Permit(user, reset) if client and user and expires_at > time.time() else None
+    token = access_tokens.read(provider, text)
+    # A stranger's client must not get to frame a password form, nor a delegate or a DPoP token's thief to open it.
+    if not (token and token.grant and token.is_for(core.settings.issuer) and token.client.is_verified):
+        return None, None
+    if token.proof_key or "act" in token.claims or not token.client.redirect_uris:
+        return None, None
+    return token.client, Permit(token.grant.user, grant_id=token.grant.id)
+
+
+def set_password(provider: Provider, caller: Caller, permit: Permit, current: str, new: NewPassword) -> None:
+    """It starts no session, so it is no way around a second factor."""
+    if permit.reset:
+        recovery.complete(provider.core, caller, permit.reset, new)
+    elif permit.user.password_hash:
+        passwords.change(provider.core, caller, permit.user, current, new, keep_grant=permit.grant_id)
+    else:
+        raise errors.WrongPassword

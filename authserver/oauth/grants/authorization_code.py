@@ -1,0 +1,67 @@
+"""The authorization code grant (RFC 6749 §4.1.3), also spelt `grant_type=code`."""
+
+import time
+from typing import Any
+
+from authserver.accounts.codes import OneTimeCode
+from authserver.config.client import Client
+from authserver.oauth import client_authentication, embedded_reset, families, pkce
+from authserver.oauth.errors import invalid_client, invalid_grant
+from authserver.oauth.grants.base import UserGrant
+from authserver.oauth.provider import Reply
+from authserver.oauth.request import Request
+
+
+class AuthorizationCodeGrant(UserGrant):
+    GRANT_TYPE: Any = "authorization_code"
+    reset: OneTimeCode | None = None
+
+    @classmethod
+    def check_token_endpoint(cls, request: Request) -> bool:  # type: ignore[override]
+        return request.parameters.get("grant_type") in (cls.GRANT_TYPE, "code")
+
+    def validate_token_request(self) -> None:
+        core, parameters = self.server.core, self.request.parameters
+        is_named = client_authentication.names_a_client(self.request)
+        client = self.authenticate_token_endpoint_client() if is_named else None
+        code = parameters.require("code")
+        grant = families.by_code(core, code)
+        self.reset = None if grant else embedded_reset.find_code(self.server, code)
+        if grant:
+            binding = grant.details["code"] | {"client_id": grant.client_id}
+        elif self.reset:
+            binding = self.reset.context | {"is_legacy": True, "redirect_uri_sent": True}
+        else:
+            raise invalid_grant("The code is unknown, expired or revoked. Start the sign-in again.")
+        self._check_binding(client or self._client_named_by(binding), binding)
+        if grant:
+            pkce.check_verifier(parameters, binding["challenge"])
+            self.accept(grant)
+            if grant.generation == 0 and binding["expires_at"] <= time.time():
+                raise invalid_grant("The code has expired. Exchange it within a minute.")
+
+    def create_token_response(self) -> Reply:
+        if self.reset:
+            return Reply(200, embedded_reset.token_response(self.server, self.reset))
+        if not self.redeem():
+            # §4.1.2: one of the two who presented it is a thief.
+            families.revoke(self.server.core, self.request.caller(), self.grant.user.id, self.grant.id, "code_reused")
+            raise invalid_grant("The code was used before, so its tokens are revoked. Start the sign-in again.")
+        reply = self.tokens(nonce=self.grant.details["code"]["nonce"])
+        if self.request.parameters.get("grant_type") == "code":
+            reply.body["token"] = reply.body["access_token"]
+        return reply
+
+    def _client_named_by(self, binding: dict[str, Any]) -> Client:
+        """An app's reset page sends no client_id, and cannot tell a reset code from a sign-in's."""
+        client = self.server.query_client(binding["client_id"])
+        if not (binding["is_legacy"] and client and client.is_public):
+            raise invalid_client("Send client_id, with the client's credentials if it has any.")
+        return self.admit(client)
+
+    def _check_binding(self, client: Client, binding: dict[str, Any]) -> None:
+        if client.client_id != binding["client_id"]:
+            raise invalid_grant("The code was issued to another client.")
+        sent = self.request.parameters.get("redirect_uri")
+        if (sent or binding["redirect_uri_sent"]) and sent != binding["redirect_uri"]:
+            raise invalid_grant("Send the same redirect_uri as in the authorization request.")

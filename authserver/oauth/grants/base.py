@@ -1,0 +1,68 @@
+"""What every grant type does first and last."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from authlib.oauth2.rfc6749 import BaseGrant, TokenEndpointMixin
+
+from authserver.config.client import Client
+from authserver.oauth import access_tokens, client_authentication, families, id_tokens, scopes
+from authserver.oauth.errors import ProtocolError, invalid_grant
+from authserver.oauth.families import Grant
+from authserver.oauth.provider import Provider, Reply
+from authserver.oauth.request import Request
+
+
+class TokenGrant(BaseGrant, TokenEndpointMixin):
+    """Authlib calls `validate_token_request`, then `create_token_response`."""
+
+    GRANT_TYPE: Any
+    server: Provider
+    request: Request
+
+    def authenticate_token_endpoint_client(self) -> Client:
+        return self.admit(client_authentication.authenticate(self.server, self.request))
+
+    def admit(self, client: Client) -> Client:
+        if not client.check_grant_type(self.GRANT_TYPE):
+            raise ProtocolError("unauthorized_client", f"Add {self.GRANT_TYPE} to this client's grant_types.")
+        for check in self.server.token_checks:
+            check(self.request, client)
+        self.request.client = client
+        return client
+
+
+class UserGrant(TokenGrant):
+    """A grant type that ends in tokens for a user's authorization."""
+
+    grant: Grant
+    scopes: Sequence[str]
+    audience: Sequence[str]
+
+    def accept(self, grant: Grant) -> None:
+        """Check that this request may draw on the grant."""
+        self.grant, parameters = grant, self.request.parameters
+        if grant.details.get("proof_key") not in (None, self.request.proof_key):  # RFC 9449 §5 and §10
+            raise invalid_grant("Send a DPoP proof by the key that this grant is bound to.")
+        self.scopes = scopes.still_allowed(grant.scopes, self.client)
+        # RFC 8707 §2.2: the authorization's resources, or some of them.
+        authorized = grant.details.get("resources")
+        self.audience = scopes.resources(parameters, authorized or self.client.resources) or authorized or ()
+
+    def redeem(self) -> bool:
+        """Spend the grant's first credential. A public client's refresh tokens stay bound to its DPoP key."""
+        binding = {"proof_key": self.request.proof_key if self.client.is_public else None}
+        changes = binding if binding["proof_key"] != self.grant.details.get("proof_key") else {}
+        return self.grant.generation == 0 and families.advance(self.server.core, self.grant, self.client, **changes)
+
+    def tokens(self, generation: int = 0, nonce: str | None = None) -> Reply:
+        provider, client, grant = self.server, self.client, self.grant
+        body = access_tokens.issue(
+            provider, client, self.scopes, grant, audience=self.audience, proof_key=self.request.proof_key
+        )
+        if client.check_grant_type("refresh_token"):
+            body["refresh_token"] = families.next_refresh_token(provider.core, grant, generation)
+        if "openid" in self.scopes:
+            token = body["access_token"]
+            body["id_token"] = id_tokens.issue(provider, client, grant, self.scopes, nonce=nonce, access_token=token)
+        return Reply(200, body)

@@ -1,0 +1,22 @@
+"""The client credentials grant (RFC 6749 §4.4). It writes nothing."""
+
+from typing import Any
+
+from authserver.oauth import access_tokens, scopes
+from authserver.oauth.grants.base import TokenGrant
+from authserver.oauth.provider import Reply
+
+
+class ClientCredentialsGrant(TokenGrant):
+    GRANT_TYPE: Any = "client_credentials"
+
+    def validate_token_request(self) -> None:
+        client = self.authenticate_token_endpoint_client()
+        self.scopes = scopes.requested(self.request.parameters, client, for_user=False)
+        self.audience = scopes.resources(self.request.parameters, client.resources)
+
+    def create_token_response(self) -> Reply:
+        key = self.request.proof_key
+        return Reply(
+            200, access_tokens.issue(self.server, self.client, self.scopes, audience=self.audience, proof_key=key)
+        )

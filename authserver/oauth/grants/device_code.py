@@ -1,0 +1,25 @@
+"""The device's poll of the token endpoint (RFC 8628 §3.4)."""
+
+from typing import Any
+
+from authserver.config.protocol_settings import DEVICE_CODE
+from authserver.oauth import device, families
+from authserver.oauth.errors import invalid_grant
+from authserver.oauth.grants.base import UserGrant
+from authserver.oauth.provider import Reply
+
+
+class DeviceCodeGrant(UserGrant):
+    GRANT_TYPE: Any = DEVICE_CODE
+
+    def validate_token_request(self) -> None:
+        core, client = self.server.core, self.authenticate_token_endpoint_client()
+        grant = families.find(core, device.poll(core, client, self.request.parameters.require("device_code")))
+        if not grant:
+            raise invalid_grant("The user's authorization was revoked. Start again.")
+        self.accept(grant)
+
+    def create_token_response(self) -> Reply:
+        if not self.redeem():
+            raise invalid_grant("The device code was used before. Start again.")
+        return self.tokens()

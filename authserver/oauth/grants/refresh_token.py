@@ -1,0 +1,44 @@
+"""The refresh token grant (RFC 6749 §6), with rotation and reuse detection (RFC 9700 §4.14.2)."""
+
+import time
+from typing import Any
+
+from authserver.accounts.sessions import MULTI_FACTOR
+from authserver.oauth import families, scopes
+from authserver.oauth.errors import invalid_grant
+from authserver.oauth.families import Grant
+from authserver.oauth.grants.base import UserGrant
+from authserver.oauth.provider import Reply
+
+
+class RefreshTokenGrant(UserGrant):
+    GRANT_TYPE: Any = "refresh_token"
+
+    def validate_token_request(self) -> None:
+        core, client = self.server.core, self.authenticate_token_endpoint_client()
+        found = families.by_refresh_token(core, self.request.parameters.require("refresh_token"))
+        if not found or found[0].client_id != client.client_id:
+            raise invalid_grant("The refresh token is unknown, expired, revoked or another client's.")
+        grant, self.generation = found
+        if not grant.rotations or grant.rotations[-1] + families.lifetime(core, client, "refresh_token") <= time.time():
+            raise invalid_grant("The refresh token has expired. Start the sign-in again.")
+        needs_factor = client.require_second_factor or core.settings.require_second_factor
+        if needs_factor and MULTI_FACTOR not in grant.details["methods"]:
+            raise invalid_grant("A second factor is now required. Start the sign-in again.")
+        self.accept(grant)
+        self.scopes = scopes.narrowed(self.request.parameters, self.scopes)
+
+    def create_token_response(self) -> Reply:
+        core, grant = self.server.core, self.grant
+        is_spent_now = self.generation == grant.generation and families.advance(core, grant, self.client)
+        if not (is_spent_now or self._is_within_grace(families.find(core, grant.id))):
+            families.revoke(core, self.request.caller(), grant.user.id, grant.id, "refresh_token_reused")
+            raise invalid_grant("The refresh token was used before, so its family is revoked. Start the sign-in again.")
+        return self.tokens(self.generation)
+
+    def _is_within_grace(self, grant: Grant | None) -> bool:
+        """Two tabs, or a retry after a lost answer, are no theft."""
+        if not grant or not 0 < grant.generation - self.generation <= len(grant.rotations):
+            return False
+        replaced_at = grant.rotations[self.generation - grant.generation]
+        return max(time.time() - replaced_at, 0) < self.server.core.settings.tokens.refresh_grace_seconds

@@ -1,0 +1,95 @@
+"""Clients that registered themselves, and live in the database."""
+
+import re
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts import events
+from authserver.accounts.context import Caller, Core
+from authserver.config.client import Client
+from authserver.storage import tables
+from authserver.storage.keyring import new_id
+from authserver.storage.tables import registered_clients
+
+_ID = re.compile(r"dyn-[\w-]{22}", re.ASCII)
+
+# All that a stranger may say about itself. Any other key is ignored (RFC 7591 §2), the trust keys among them.
+SETTABLE = (
+    "client_name",
+    "client_uri",
+    "redirect_uris",
+    "post_logout_redirect_uris",
+    "backchannel_logout_uri",
+    "grant_types",
+    "response_types",
+    "scope",
+    "token_endpoint_auth_method",
+    "jwks",
+    "jwks_uri",
+    "id_token_signed_response_alg",
+    "require_pushed_authorization_requests",
+    "require_signed_request_object",
+    "dpop_bound_access_tokens",
+)
+
+
+class RegisteredClient(Client):
+    @property
+    def is_verified(self) -> bool:
+        return False
+
+    @property
+    def resets_by_redirect(self) -> bool:
+        return False
+
+
+def new_client_id() -> str:
+    return f"dyn-{new_id()}"
+
+
+def build(core: Core, client_id: str, metadata: dict[str, Any], secret_hash: str | None) -> RegisteredClient:
+    """What the settings allow now bounds what was registered then."""
+    allowed = core.settings.registration
+    entry = {key: metadata[key] for key in SETTABLE if key in metadata}
+    entry |= {"client_id": client_id} | ({"client_secret_hash": secret_hash} if secret_hash else {})
+    client = RegisteredClient.model_validate(entry)
+    bounds = {
+        "scopes": tuple(scope for scope in client.scopes if scope in allowed.scopes),
+        "grant_types": tuple(grant for grant in client.grant_types if grant in allowed.grant_types),
+        "resources": allowed.resources,
+    }
+    return client.model_copy(update=bounds)
+
+
+def row_of(core: Core, client_id: str) -> sa.Row[Any] | None:
+    if not _ID.fullmatch(client_id):
+        return None
+    with core.db.read() as connection:
+        return connection.execute(sa.select(registered_clients).where(registered_clients.c.id == client_id)).first()
+
+
+def find(core: Core, client_id: str) -> RegisteredClient | None:
+    row = row_of(core, client_id)
+    return build(core, row.id, row.metadata, row.secret_hash) if row else None
+
+
+def every(core: Core) -> list[RegisteredClient]:
+    with core.db.read() as connection:
+        rows = connection.execute(sa.select(registered_clients).order_by(registered_clients.c.created_at)).all()
+    return [build(core, row.id, row.metadata, row.secret_hash) for row in rows]
+
+
+def delete(core: Core, caller: Caller, client_id: str) -> bool:
+    with core.db.write() as tx:
+        if not tx.execute(registered_clients.delete().where(registered_clients.c.id == client_id)).rowcount:
+            return False
+        _forget(tx, client_id)
+        events.record(core, tx, caller, "client_deleted", None, client_id=client_id)
+    return True
+
+
+def _forget(tx: Connection, client_id: str) -> None:
+    # Its grants are dead without it and expire by themselves; consents would stay for ever.
+    tx.execute(tables.consents.delete().where(tables.consents.c.client_id == client_id))

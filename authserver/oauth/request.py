@@ -1,0 +1,77 @@
+"""A protocol request as plain values, in the shape that Authlib reads."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from authlib.oauth2.rfc6749 import OAuth2Payload, OAuth2Request
+
+from authserver.accounts.context import Caller
+from authserver.config.client import Client
+from authserver.oauth.errors import invalid_request
+
+_REPEATABLE = ("resource", "audience")
+
+
+class Parameters(OAuth2Payload):
+    def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
+        self._lists: defaultdict[str, list[str]] = defaultdict(list)
+        for name, value in pairs:
+            if value:  # RFC 6749 §3.1: an empty parameter counts as omitted.
+                self._lists[name].append(value)
+        self._firsts: dict[str, Any] = {name: values[0] for name, values in self._lists.items()}
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return self._firsts
+
+    @property
+    def datalist(self) -> defaultdict[str, list[str]]:
+        return self._lists
+
+    def get(self, name: str) -> str | None:
+        return self._firsts.get(name)
+
+    def require(self, name: str) -> str:
+        if value := self.get(name):
+            return value
+        raise invalid_request(f"Send the {name} parameter.")
+
+    def words(self, name: str) -> list[str]:
+        return list(dict.fromkeys((self.get(name) or "").split()))
+
+    def all(self, name: str) -> list[str]:
+        return list(dict.fromkeys(self._lists.get(name, ())))
+
+    def refuse_repeats(self, *only: str) -> None:
+        for name, values in self._lists.items():
+            if len(values) > 1 and name not in _REPEATABLE and (not only or name in only):
+                raise invalid_request(f"Send {name} once.")
+
+
+class Request(OAuth2Request):
+    """`uri` is built from the issuer, so Authlib's check for https holds behind a proxy too."""
+
+    payload: Any
+    client: Any
+
+    def __init__(
+        self, method: str, uri: str, parameters: Parameters, headers: Mapping[str, str] | None = None, address: str = ""
+    ) -> None:
+        super().__init__(method, uri, headers=headers)
+        self.payload = self.parameters = parameters
+        self.address = address
+        # The thumbprint of the key that the request's DPoP proof was made with.
+        self.proof_key: str | None = None
+
+    @property
+    def form(self) -> dict[str, Any]:
+        return self.parameters.data
+
+    def credentials(self) -> tuple[str, str]:
+        """The Authorization header's scheme, in lower case, and its value."""
+        scheme, _, value = self.headers.get("Authorization", "").strip().partition(" ")
+        return scheme.lower(), value.strip()
+
+    def caller(self, client: Client | None = None) -> Caller:
+        return Caller(address=self.address, client_id=client.client_id if client else None)
