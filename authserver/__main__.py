@@ -1,0 +1,13 @@
+"""The `authserver` command, given the wiring that it runs."""
+
+from authserver import app
+from authserver.cli.context import Wiring
+from authserver.cli.main import command
+
+
+def main() -> None:
+    command(obj=Wiring(app.create_provider, app.create_app), prog_name="authserver")
+
+
+if __name__ == "__main__":
+    main()

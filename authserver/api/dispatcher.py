@@ -1,0 +1,116 @@
+"""Routes a request to its endpoint and turns what comes back, errors too, into a response."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable
+from http import HTTPStatus
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from authlib.oauth2 import OAuth2Error
+
+from authserver.accounts.errors import AccountError, RetryLater
+from authserver.api.call import Call, Route
+from authserver.config.urls import without_loopback_port
+from authserver.oauth.provider import Provider, Reply
+from authserver.parsing import BadInput
+from authserver.storage.outages import StoreUnavailable
+
+ROUTE_KEY = "authserver.route"
+_STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
+_ALWAYS = {"Cache-Control": "no-store", "Pragma": "no-cache", "X-Content-Type-Options": "nosniff"}
+_PREFLIGHT = [
+    ("Access-Control-Allow-Headers", "Authorization, Content-Type, DPoP, MCP-Protocol-Version"),
+    ("Access-Control-Max-Age", "3600"),
+]
+
+log = logging.getLogger(__name__)
+
+
+def error_reply(status: int, error: str, description: str, *headers: tuple[str, str]) -> Reply:
+    return Reply(status, {"error": error, "error_description": description}, headers)
+
+
+def respond(reply: Reply, environ: WSGIEnvironment, start_response: StartResponse) -> list[bytes]:
+    """A body of text is sent as plain text, and any other as JSON."""
+    if isinstance(reply.body, str | None):
+        body, media_type = (reply.body or "").encode(), "text/plain; charset=utf-8"
+    else:
+        body, media_type = json.dumps(reply.body).encode(), "application/json"
+    headers = {"Content-Type": media_type, "Content-Length": str(len(body)), **_ALWAYS, **dict(reply.headers)}
+    start_response(_STATUS_LINES[reply.status], list(headers.items()))
+    return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
+
+
+class Dispatcher:
+    def __init__(self, provider: Provider, routes: Iterable[Route], pages: WSGIApplication) -> None:
+        self._provider = provider
+        self._pages = pages
+        self._routes: dict[str, dict[str, Route]] = {}
+        for route in routes:
+            self._routes.setdefault(route.path, {})[route.method] = route
+        self._patterns = {path: _pattern(path) for path in self._routes if "{" in path}
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path, values = self._match(environ["PATH_INFO"])
+        if path is None:
+            if not environ["PATH_INFO"].startswith("/api/"):
+                return self._pages(environ, start_response)
+            return respond(error_reply(404, "not_found", "See /api/openapi.json."), environ, start_response)
+        environ[ROUTE_KEY] = path
+        routes, method = self._routes[path], environ["REQUEST_METHOD"]
+        if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
+            reply = self._call(route, Call(self._provider, environ, values))
+        elif method == "OPTIONS":
+            reply = Reply(204, None, [("Access-Control-Allow-Methods", ", ".join(routes)), *_PREFLIGHT])
+        else:
+            reply = error_reply(405, "invalid_request", f"Use {' or '.join(routes)}.", ("Allow", ", ".join(routes)))
+        if cors := self._cors(next(iter(routes.values())).cors, environ.get("HTTP_ORIGIN")):
+            reply = reply._replace(headers=[*reply.headers, *cors])
+        return respond(reply, environ, start_response)
+
+    def _match(self, path: str) -> tuple[str | None, dict[str, str]]:
+        if path in self._routes and path not in self._patterns:
+            return path, {}
+        text = path.encode("latin-1", "replace").decode(errors="replace")  # PEP 3333 hands bytes over as Latin-1.
+        for template, pattern in self._patterns.items():
+            if match := pattern.fullmatch(text):
+                return template, match.groupdict()
+        return None, {}
+
+    def _call(self, route: Route, call: Call) -> Reply:
+        try:
+            return route.handler(call)
+        except OAuth2Error as error:
+            return Reply(*error())
+        except BadInput as error:
+            return error_reply(error.status, "invalid_request", str(error))
+        except RetryLater as error:
+            return error_reply(error.status, error.name, "Wait, then try again.", ("Retry-After", str(error.seconds)))
+        except AccountError as error:
+            return error_reply(error.status, error.name, str(error))
+        except StoreUnavailable as error:
+            log.error("Unavailable: %s", error)
+            return error_reply(503, "temporarily_unavailable", "Try again in a moment.", ("Retry-After", "5"))
+        except Exception:
+            log.exception("%s %s failed", route.method, route.path)
+            return error_reply(500, "server_error", "The fault is in the log, under this answer's X-Request-Id.")
+
+    def _cors(self, policy: str | None, origin: str | None) -> list[tuple[str, str]]:
+        if policy == "*":
+            return [("Access-Control-Allow-Origin", "*")]
+        if not (policy and origin):
+            return []
+        core = self._provider.core
+        # A client that registers itself can live anywhere. No endpoint here reads cookies.
+        if core.settings.registration.mode != "off":
+            origin = "*"
+        elif without_loopback_port(origin) not in map(without_loopback_port, core.clients.current.origins):
+            return []
+        exposed = ("Access-Control-Expose-Headers", "WWW-Authenticate, Retry-After")
+        return [("Access-Control-Allow-Origin", origin), ("Vary", "Origin"), exposed]
+
+
+def _pattern(path: str) -> re.Pattern[str]:
+    """`{name}` is one segment. `{group}` may hold slashes, as the groups of an imported realm do."""
+    return re.compile(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", path).replace("<group>[^/]+", "<group>.+"))

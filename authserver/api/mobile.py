@@ -1,0 +1,86 @@
+"""The mobile API. Its statuses, bodies and log lines are a wire format that existing apps depend on."""
+
+import logging
+
+from authserver.accounts import addresses, errors, mobile, profiles
+from authserver.accounts.context import Caller
+from authserver.api.call import Call, Route
+from authserver.config.client import Client
+from authserver.oauth import client_authentication
+from authserver.oauth.errors import ProtocolError
+from authserver.oauth.provider import Reply
+
+_WRONG_PASSWORD = (401, "Invalid password", "Invalid password")
+_MISMATCH = "First or second name missmatch"  # Spelt as the apps expect it.
+# The status, the body and the logged message. The first kind of error that fits wins.
+_REFUSALS: dict[type[Exception], tuple[int, str, str]] = {
+    ProtocolError: (400, "Bad request", "Missing or incorrect shared app secret"),
+    errors.EmailAddressRequired: (400, "Invalid email", "Invalid email"),
+    errors.InvalidEmailAddress: (400, "Invalid email", "Invalid email"),
+    errors.BadPassword: (400, "Invalid password", "Password not strong enough"),
+    errors.WrongPassword: _WRONG_PASSWORD,
+    errors.SecondFactorRequired: _WRONG_PASSWORD,
+    errors.AccountDisabled: _WRONG_PASSWORD,
+    errors.SigninExpired: _WRONG_PASSWORD,
+    errors.InUse: _WRONG_PASSWORD,
+    mobile.NameMismatch: (409, _MISMATCH, _MISMATCH),
+    errors.NameIsTooShort: (400, "Missing name parameter", "First or secondname empty"),
+    errors.NameIsTooLong: (400, "Bad request", "First or secondname too long"),
+    errors.InvalidProfile: (400, "Bad request", "First or secondname too long"),
+    errors.RetryLater: (429, "Too many requests", "Too many requests"),
+}
+
+log = logging.getLogger(__name__)
+
+
+def register(call: Call) -> Reply:
+    fields = dict(call.fields())
+    if not {"email", "password", "appsecret"} <= fields.keys():
+        return _logged(call, "Missing parameter", Reply(400, "Bad request"))
+    try:
+        client = _app(call, fields.get("appname", "anonymous"), fields["appsecret"])
+        email = addresses.email(fields["email"])
+        if not fields["password"]:
+            raise errors.PasswordRequired
+        languages = [part.partition(";")[0].strip() for part in call.environ.get("HTTP_ACCEPT_LANGUAGE", "").split(",")]
+        caller = Caller(call.address, client_id=client.client_id, accepted_languages=languages[:10])
+        names = (fields.get("firstname", ""), fields.get("secondname", ""))
+        entry = mobile.enter(call.core, caller, client, email, fields["password"], names)
+    except tuple(_REFUSALS) as error:
+        status, body, message = next(_REFUSALS[kind] for kind in _REFUSALS if isinstance(error, kind))
+        headers = [("Retry-After", str(error.seconds))] if isinstance(error, errors.RetryLater) else []
+        return _logged(call, message, Reply(status, body, headers))
+    lines = [entry.secret, *profiles.first_and_last_name(entry.user.profile), entry.hook_error]
+    return _logged(
+        call, f"User {email.key} {'registered' if entry.is_new else 'logged in'}", Reply(200, "\n".join(lines))
+    )
+
+
+def activate(call: Call) -> Reply:
+    settings, user_id = call.core.settings, call.path["uid"]
+    landed = Reply(302, None, [("Location", settings.url(settings.mobile_api.activated_url))])
+    if call.environ["REQUEST_METHOD"] == "HEAD":
+        return Reply(200, None)
+    try:
+        mobile.activate(call.core, Caller(call.address), user_id, call.path["code"])
+    except errors.AccountError:
+        return Reply(302, None, [("Location", settings.url(settings.mobile_api.failed_url))])
+    return _logged(call, f"User {user_id} activated", landed)
+
+
+def _app(call: Call, name: str, secret: str) -> Client:
+    apps = (client for client in call.core.clients.current.clients if client.mobile_api)
+    named = next((client for client in apps if name == (client.app_name or client.client_id)), None)
+    return client_authentication.check_secret(call.provider, call.address, named, secret)
+
+
+def _logged(call: Call, message: str, reply: Reply) -> Reply:
+    if call.core.settings.mobile_api.log:
+        log.info("%s", message)
+    return reply
+
+
+ROUTES = [
+    Route("POST", "/user/mobile/register", register),
+    Route("GET", "/user/mobile/activate/{uid}/{code}", activate),
+]

@@ -1,0 +1,1 @@
+"""The `authserver` command."""

@@ -1,0 +1,82 @@
+"""`authserver demo`"""
+
+import json
+import logging
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+from werkzeug.serving import make_server
+
+from authserver import outbound
+from authserver.accounts import management
+from authserver.accounts.context import Caller
+from authserver.cli import context
+from authserver.cli.serve import is_free
+from authserver.config.settings import CONFIG_VARIABLE, PREFIX, load_settings
+
+_START_SECONDS = 60
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="The server's. [default: 8000, or a free one]")
+@click.option("--app-port", type=click.IntRange(1, 65535), help="The example app's. [default: 8001, or a free one]")
+def demo(port: int | None, app_port: int | None) -> None:
+    """Run the server with an example app and a throwaway user. Nothing is kept."""
+    from authserver.demo.app import create_app
+    from authserver.demo.setup import Demo
+
+    port, app_port = port or _free_port(8000), app_port or _free_port(8001)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    for name in [name for name in os.environ if name.startswith(PREFIX)]:
+        del os.environ[name]  # The demo must never reach a real database or mail server.
+    with tempfile.TemporaryDirectory(prefix="authserver-demo-") as folder:
+        # Two host names make two sites, as in real use.
+        issuer, url = f"http://localhost:{port}", f"http://127.0.0.1:{app_port}"
+        setup = Demo(issuer, url, Path(folder) / "instance" / "mail", password=secrets.token_urlsafe(9))
+        _configure(Path(folder), setup.settings(), setup.clients())
+        management.add(
+            context.provider(load_settings()).core, Caller(), {"email": setup.email}, setup.profile, setup.password
+        )
+        logging.getLogger("werkzeug").setLevel(logging.ERROR)
+        example = make_server("127.0.0.1", app_port, create_app(setup), threaded=True)
+        with subprocess.Popen([sys.executable, "-m", "authserver", "serve"]) as server:
+            try:
+                _wait_for(issuer, server)
+                click.echo(f"\nOpen {url}\n\n  Email:    {setup.email}\n  Password: {setup.password}\n")
+                click.echo(f"The server is at {issuer}. Ctrl+C stops both and deletes all data.")
+                example.serve_forever()
+            finally:
+                server.terminate()
+
+
+def _free_port(wanted: int) -> int:
+    if is_free("127.0.0.1", wanted):
+        return wanted
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
+def _configure(folder: Path, settings: dict[str, Any], clients: dict[str, Any]) -> None:
+    for name, content in (("authserver.yaml", settings), ("clients.yaml", clients)):
+        (folder / name).write_text(json.dumps(content))
+    os.environ[CONFIG_VARIABLE] = str(folder / "authserver.yaml")
+
+
+def _wait_for(issuer: str, server: subprocess.Popen[bytes]) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            outbound.send("GET", f"{issuer}/readyz", timeout=2)
+            return
+        except outbound.RequestFailed:
+            time.sleep(0.1)
+    raise click.ClickException("The server did not start.")

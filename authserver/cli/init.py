@@ -1,0 +1,51 @@
+"""`authserver init`"""
+
+import click
+
+from authserver.config.settings import config_path
+
+SETTINGS = """\
+# Settings of authserver. A variable overrides each: AUTHSERVER_MAIL__URL sets mail.url.
+
+# The URL at which browsers and apps reach this server. https, unless it is on this machine.
+# issuer: https://auth.example.com
+
+branding:
+  name: authserver
+  # logo_url: https://example.com/logo.svg
+  # accent_color: "#2457c5"
+
+# Without a server, each mail is saved as a file in instance/mail.
+# mail:
+#   url: smtp+starttls://user:${SMTP_PASSWORD}@smtp.example.com:587
+#   sender: Example <no-reply@example.com>
+
+signup:
+  flow: email_first  # or form, or closed
+"""
+
+CLIENTS = """\
+# The apps that may sign users in. A running server picks up edits within seconds.
+# `authserver clients add` writes an entry with a new secret.
+
+scopes:  # name: what the consent dialog says. OpenID Connect's own are built in.
+  notes.read: Read your notes
+
+clients:
+  - client_id: example-app  # It has no secret, so it is a public client and must use PKCE.
+    title: Example app
+    redirect_uris: [http://127.0.0.1/callback]  # On loopback, any port matches.
+    scopes: [openid, profile, email, offline_access, notes.read]
+"""
+
+
+@click.command()
+def init() -> None:
+    """Write a starter authserver.yaml and clients.yaml. Existing files are kept."""
+    for path, text in ((config_path(), SETTINGS), (config_path().with_name("clients.yaml"), CLIENTS)):
+        if path.exists():
+            click.echo(f"Kept {path}")
+        else:
+            path.write_text(text, encoding="utf-8")
+            click.echo(f"Wrote {path}")
+    click.echo("Next: authserver users add you@example.com && authserver serve")

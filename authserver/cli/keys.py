@@ -1,0 +1,40 @@
+"""`authserver keys`"""
+
+import time
+
+import click
+
+from authserver.cli import context
+from authserver.oauth.keys import PUBLISH_SECONDS
+
+
+@click.group()
+def keys() -> None:
+    """Manage the signing keys."""
+
+
+@keys.command("list")
+def list_keys() -> None:
+    """List published keys: id, algorithm, state, and when that state ends."""
+    store = context.provider().keys
+    for key in store.published():
+        is_next = key.active_at > time.time()
+        state = "next" if is_next else "signing" if key == store.current(key.algorithm) else "retired"
+        until = key.active_at if is_next else key.expires_at if state == "retired" else None
+        context.print_table([(key.id, key.algorithm, state, context.moment(until))])
+
+
+@keys.command()
+@click.option("--now", is_flag=True, help="After a leak: drop the old keys at once, and every JWT that they signed.")
+def rotate(now: bool) -> None:
+    """Publish new keys. They start to sign an hour later, when clients have seen them."""
+    context.provider().keys.rotate(immediately=now)
+    click.echo(
+        "New keys sign from now on." if now else f"New keys are published, and sign in {PUBLISH_SECONDS // 60} minutes."
+    )
+
+
+@keys.command("request-secret")
+def request_secret() -> None:
+    """Print what signs requests to a template service or SMS webhook that has no secret set."""
+    click.echo(context.core().keyring.request_secret)

@@ -1,0 +1,43 @@
+"""The command and its subcommands."""
+
+import logging
+import os
+from typing import Any
+
+import click
+
+from authserver.accounts.errors import AccountError
+from authserver.cli import check, clients, demo, init, keys, maintenance, serve, templates, transfer, users
+from authserver.config.errors import ConfigError
+from authserver.config.settings import CONFIG_VARIABLE
+from authserver.storage.outages import StoreUnavailable
+
+
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (ConfigError, AccountError, StoreUnavailable, OSError) as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--config", type=click.Path(dir_okay=False), help="The settings file. [default: ./authserver.yaml]")
+@click.version_option(package_name="authserver")
+def command(config: str | None) -> None:
+    """A self-hosted OAuth 2 and OpenID Connect server with self-service accounts."""
+    logging.getLogger("alembic").setLevel(logging.WARNING)
+    if config:
+        os.environ[CONFIG_VARIABLE] = config
+
+
+users.users.add_command(transfer.import_users)
+users.users.add_command(transfer.export_users)
+for subcommand in (
+    *(serve.serve, demo.demo, init.init, check.check),
+    *(users.users, clients.clients, keys.keys, templates.templates),
+    *(maintenance.db, maintenance.outbox, maintenance.audit, maintenance.purge),
+):
+    command.add_command(subcommand)

@@ -1,0 +1,78 @@
+"""`authserver serve`"""
+
+import logging
+import os
+import socket
+import tempfile
+from contextlib import nullcontext
+from functools import partial
+from urllib.parse import urlsplit
+
+import click
+
+from authserver.cli import context
+from authserver.config import logs
+from authserver.config.settings import Settings, load_settings
+
+# For the requests that wait on no password hash.
+SPARE_THREADS = 8
+SHUTDOWN_SECONDS = 25
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(1, 65535), help="[default: that of an http issuer, else 8000]")
+@click.option("--workers", type=click.IntRange(1, 256), default=1, show_default=True, help="One for each core.")
+def serve(host: str, port: int | None, workers: int) -> None:
+    """Migrate the database, make missing keys and serve."""
+    from granian import Granian
+    from granian.constants import HTTPModes, Interfaces
+
+    settings, port = _agree_on_port(load_settings(), port)
+    logs.configure(settings.log)
+    # Here first, so that a fault is one clear message and not a traceback from each worker.
+    core = context.provider(settings).core
+    core.db.close()
+    if not is_free(host, port):
+        raise click.ClickException(f"Cannot listen on {host}:{port}; stop what uses it, or choose another --port.")
+    if not core.clients.current.clients:
+        log.warning("No clients in %s; add one with `authserver clients add`", settings.clients_file)
+    server = Granian(
+        "authserver",
+        address=socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][4][0],  # type: ignore[arg-type]
+        port=port,
+        interface=Interfaces.WSGI,
+        http=HTTPModes.http1,
+        websockets=False,
+        workers=workers,
+        blocking_threads=core.hasher.capacity + SPARE_THREADS,
+        backpressure=1024,
+        respawn_failed_workers=True,
+        workers_kill_timeout=SHUTDOWN_SECONDS,
+        log_dictconfig={"handlers": {}, "loggers": {"_granian": {"level": "WARNING", "propagate": True}}},
+    )
+    log.info("Serving %s on %s:%d", settings.issuer, host, port)
+    with (
+        tempfile.TemporaryDirectory(prefix="authserver-metrics-") if settings.metrics.token else nullcontext() as folder
+    ):
+        if folder:
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        server.serve(target_loader=partial(context.wiring().create_app, settings), wrap_loader=False)
+
+
+def is_free(host: str, port: int) -> bool:
+    """Granian would share a port with another Granian without a word."""
+    try:
+        family, _, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        socket.create_server(address[:2], family=family).close()
+    except OSError:
+        return False
+    return True
+
+
+def _agree_on_port(settings: Settings, port: int | None) -> tuple[Settings, int]:
+    if port and "issuer" not in settings.model_fields_set:
+        return settings.model_copy(update={"issuer": f"http://localhost:{port}"}), port
+    return settings, port or (not settings.is_https and urlsplit(settings.issuer).port) or 8000

@@ -1,0 +1,131 @@
+"""`authserver users`"""
+
+import json
+import sys
+
+import click
+
+from authserver.accounts import factors, management
+from authserver.accounts.context import Caller, Core
+from authserver.accounts.errors import UserNotFound
+from authserver.accounts.users import User
+from authserver.cli import context
+
+_password_stdin = click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
+_user = click.argument("reference", metavar="USER")
+
+
+@click.group()
+def users() -> None:
+    """Manage users. USER is an id, an email address, a mobile number or a user name."""
+
+
+@users.command()
+@click.argument("email")
+@click.option("--name")
+@click.option("--mobile")
+@click.option("--username")
+@click.option("--group", "groups", multiple=True)
+@_password_stdin
+def add(
+    email: str,
+    name: str | None,
+    mobile: str | None,
+    username: str | None,
+    groups: tuple[str, ...],
+    password_stdin: bool,
+) -> None:
+    """Add a user, verified at once."""
+    handles = {"email": email, "mobile": mobile, "username": username}
+    user = management.add(context.core(), Caller(), handles, {"name": name}, _password(password_stdin), groups)
+    click.echo(f"Added {user.sign_in_name} with id {user.id}")
+
+
+@users.command("list")
+@click.option("--group", help="Only its members.")
+def list_users(group: str | None) -> None:
+    """List users: id, status, sign-in name, name."""
+    for found in management.pages(context.core(), group):
+        context.print_table((user.id, user.status, user.sign_in_name, user.profile.get("name")) for user in found)
+
+
+@users.command()
+@_user
+def show(reference: str) -> None:
+    """Show a user as JSON."""
+    core, user = resolve(reference)
+    click.echo(json.dumps(management.describe(core, [user])[0], indent=2, ensure_ascii=False))
+
+
+@users.command()
+@_user
+def disable(reference: str) -> None:
+    """Shut a user out at once."""
+    core, user = resolve(reference)
+    management.set_enabled(core, Caller(), user.id, enabled=False)
+    click.echo(f"Disabled {user.sign_in_name}")
+
+
+@users.command()
+@_user
+def enable(reference: str) -> None:
+    """Let a disabled or pending user sign in."""
+    core, user = resolve(reference)
+    management.set_enabled(core, Caller(), user.id, enabled=True)
+    click.echo(f"Enabled {user.sign_in_name}")
+
+
+@users.command()
+@_user
+@click.option("--yes", is_flag=True, help="Do not ask.")
+def delete(reference: str, yes: bool) -> None:
+    """Delete a user and all that is theirs."""
+    core, user = resolve(reference)
+    if not yes:
+        click.confirm(f"Delete {user.sign_in_name} for good?", abort=True)
+    management.delete(core, Caller(), user.id)
+    click.echo(f"Deleted {user.sign_in_name}")
+
+
+@users.command("set-password")
+@_user
+@_password_stdin
+def set_password(reference: str, password_stdin: bool) -> None:
+    """Set a password, which ends the user's sessions and grants."""
+    core, user = resolve(reference)
+    management.set_password(core, Caller(), user.id, _password(password_stdin))
+    click.echo(f"Set the password of {user.sign_in_name}")
+
+
+@users.command("remove-factors")
+@_user
+def remove_factors(reference: str) -> None:
+    """Remove the passkeys, authenticator app and backup codes of a user who lost them."""
+    core, user = resolve(reference)
+    factors.remove_all(core, Caller(), user.id)
+    click.echo(f"Removed the second factors of {user.sign_in_name}")
+
+
+@users.command("set-group")
+@_user
+@click.argument("group")
+@click.option("--remove", is_flag=True, help="Take the user out of it.")
+def set_group(reference: str, group: str, remove: bool) -> None:
+    """Put a user in a group."""
+    core, user = resolve(reference)
+    management.set_membership(core, Caller(), user.id, group, is_member=not remove)
+    click.echo(f"{user.sign_in_name} is {'not ' if remove else ''}in {group}")
+
+
+def resolve(reference: str) -> tuple[Core, User]:
+    core = context.core()
+    try:
+        return core, management.resolve(core, reference)
+    except UserNotFound:
+        raise click.ClickException(f"There is no user {reference}; see `authserver users list`.") from None
+
+
+def _password(from_stdin: bool) -> str:
+    if from_stdin:
+        return sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n")
+    return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))

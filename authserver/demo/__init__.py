@@ -1,0 +1,1 @@
+"""The example client app. It talks to the server over HTTP only."""

@@ -1,0 +1,1 @@
+"""Pages for browsers. A view parses, calls one operation and renders."""

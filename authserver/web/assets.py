@@ -1,0 +1,33 @@
+"""Stylesheets, scripts and images, from the same folders as the templates."""
+
+import re
+from pathlib import Path
+
+from flask import Blueprint, Response, abort, send_file
+from werkzeug.security import safe_join
+
+from authserver.rendering.local import readable_on
+from authserver.web import visit
+from authserver.web.visit import core
+
+CACHE_SECONDS = 600
+
+blueprint = Blueprint("assets", __name__)
+
+
+@blueprint.get("/static/brand.css")
+def brand() -> Response:
+    accent = core().settings.branding.accent_color
+    css = f":root {{ --accent: {accent}; --on-accent: {readable_on(accent)}; }}\n"
+    return Response(css, mimetype="text/css", headers={"Cache-Control": f"public, max-age={CACHE_SECONDS}"})
+
+
+@blueprint.get("/static/<path:name>")
+def static_file(name: str) -> Response:
+    theme = visit.parameter("theme")
+    is_plausible = re.fullmatch(r"[\w./@ -]{1,200}", name, re.ASCII)
+    for folder in core().renderer.local.folders(theme if re.fullmatch(r"\w[\w.-]{0,99}", theme, re.ASCII) else None):
+        path = safe_join(str(folder / "static"), name) if is_plausible else None
+        if path and Path(path).is_file():
+            return send_file(Path(path).resolve(), max_age=CACHE_SECONDS)
+    abort(404)

@@ -1,0 +1,87 @@
+"""Letting a browser in and out. Every way of signing in ends in `enter`."""
+
+from typing import Any
+
+import flask
+from flask import Response, abort, after_this_request, g
+
+from authserver.accounts import errors, redirects, second_step, sessions, signals, throttle, upstream
+from authserver.accounts.registration import Welcome
+from authserver.accounts.sessions import Proof, Session
+from authserver.rendering.contract import UpstreamButton
+from authserver.web import visit
+from authserver.web.journey import caller, journey
+from authserver.web.pages import redirect
+from authserver.web.visit import core, current_session
+
+ACCESS_TOKEN_COOKIE = "access_token"
+_KNOWN_USERS = 5
+
+
+def enter(proof: Proof, *, persistent: bool = False, then: str | None = None) -> Session:
+    """Start the session, or leave the view for the second factor's page, which goes on to `then`."""
+    try:
+        session, token = sessions.start(core(), caller(), proof, persistent=persistent, previous=current_session())
+    except errors.SecondFactorRequired:
+        step = second_step.begin(core(), caller(), proof, persistent=persistent)
+        onward = {"next": then} if then and not journey().destination else {}
+        abort(redirect(journey().url("/login/second_factor", step=step, **onward)))
+    g.current_session = session
+    settings = core().settings
+    set_cookie(
+        visit.cookie_name(settings, "session"), token, settings.sessions.persistent_seconds if persistent else None
+    )
+    mark = throttle.browser_mark(core(), throttle.account_key(session.user, ""))
+    others = [other for other in flask.session.get("known_users", []) if other != mark]
+    flask.session["known_users"] = [mark, *others][:_KNOWN_USERS]
+    if link := journey().resume.get("link"):
+        upstream.confirm_link(core(), caller(), link, session)
+    return session
+
+
+def enter_and_continue(proof: Proof, *, persistent: bool = False) -> Response:
+    enter(proof, persistent=persistent)
+    return redirect(journey().continue_url)
+
+
+def landing_url(welcome: Welcome) -> str:
+    """Where a new user goes: a plugin's choice, the pending sign-in, `ready_page`, the setting."""
+    chosen = signals.first_answer(signals.signup_confirm_redirect, welcome.proof.user_id)
+    ready_page = redirects.allowed(core(), welcome.ready_page or "")
+    settings = core().settings
+    return settings.url(chosen or journey().destination or ready_page or settings.verification.redirect_url)
+
+
+def leave() -> None:
+    if session := current_session():
+        sessions.end(core(), caller(), session.user.id, session.id)
+    g.current_session = None
+    for name in (visit.cookie_name(core().settings, "session"), ACCESS_TOKEN_COOKIE):
+        set_cookie(name, "", 0)
+
+
+def require_session(come_back_to: str, *, fresh: bool = False) -> Session:
+    """Leave the view for the sign-in page, unless the user is signed in, and with `fresh` did so just now."""
+    session = current_session()
+    if session and (not fresh or sessions.is_fresh(core(), session)):
+        return session
+    onward = {} if journey().pending else {"next": come_back_to}
+    abort(redirect(journey().url("/login", **onward, again="1" if session else None)))
+
+
+def set_cookie(name: str, value: str, seconds: int | None) -> None:
+    settings = core().settings
+    options: dict[str, Any] = {"path": settings.base_path or "/", "secure": settings.is_https, "samesite": "Lax"}
+
+    @after_this_request
+    def attach(response: Response) -> Response:
+        response.set_cookie(name, value, seconds, httponly=True, **options)
+        return response
+
+
+def upstream_buttons(only: str | None = None, hint: str | None = None) -> list[UpstreamButton]:
+    return [
+        UpstreamButton(provider.title, journey().url(f"/login/upstream/{name}", login_hint=hint))
+        for name, provider in core().settings.upstreams.items()
+        if only in (None, name)
+    ]

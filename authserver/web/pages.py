@@ -1,0 +1,90 @@
+"""Turns a template into a response, with the headers that keep it safe."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from wsgiref.types import WSGIEnvironment
+
+from flask import Response, g, request
+from werkzeug.datastructures import Headers
+from werkzeug.urls import iri_to_uri
+
+from authserver.accounts.errors import AccountError, RetryLater
+from authserver.config.client import Client
+from authserver.config.urls import origin_of
+from authserver.rendering.contract import Page
+from authserver.web.journey import Journey, accepted_languages, journey
+from authserver.web.visit import core, current_session
+
+
+def render(page: Page, error: AccountError | None = None, *, client: Client | None = None) -> Response:
+    """A page of the current journey, for the current user. `error` sets its status too."""
+    trip, session = journey(), current_session()
+    page = replace(page, return_url=page.return_url or trip.cancel_url, uid=session.user.id if session else None)
+    return render_alone(page, error, client=client or trip.client)
+
+
+def render_alone(
+    page: Page, error: AccountError | None = None, *, client: Client | None = None, framed_by: Sequence[str] = ()
+) -> Response:
+    """Reads no cookie and no store, so it works in another site's frame and during an outage."""
+    page = replace(page, error=error.name) if error else page
+    response = Response(core().renderer.render(page, client, languages()), error.status if error else 200)
+    if isinstance(error, RetryLater):
+        response.headers["Retry-After"] = str(error.seconds)
+    response.headers["Content-Security-Policy"] = _policy(client, framed_by)
+    if framed_by:
+        response.headers["Referrer-Policy"] = "no-referrer"
+    else:
+        response.headers["X-Frame-Options"] = "DENY"
+    return response
+
+
+def languages() -> list[str]:
+    """From what this request has already loaded."""
+    session = g.get("current_session")
+    own = [session.user.profile["locale"]] if session and "locale" in session.user.profile else []
+    return [*g.get("journey", Journey()).ui_locales, *own, *accepted_languages()]
+
+
+def redirect(url: str) -> Response:
+    url = url if url.isascii() else iri_to_uri(url)
+    return _Redirect(status=303 if request.method == "POST" else 302, headers={"Location": url})
+
+
+def add_security_headers(response: Response) -> Response:
+    headers = response.headers
+    headers.setdefault("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
+    headers.setdefault("Cache-Control", "no-store")
+    # Not no-referrer, with which a browser posts our own forms as "Origin: null".
+    headers.setdefault("Referrer-Policy", "same-origin")
+    headers["X-Content-Type-Options"] = "nosniff"
+    if core().settings.is_https:
+        headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response
+
+
+class _Redirect(Response):
+    """Werkzeug would rewrite the Location, and a redirect URI must reach the client exactly as registered."""
+
+    def get_wsgi_headers(self, environ: WSGIEnvironment) -> Headers:
+        return Headers([*self.headers, ("Content-Length", "0")])
+
+
+def _policy(client: Client | None, framed_by: Sequence[str]) -> str:
+    settings = core().settings
+    assets = " ".join(["'self'", settings.origin, *settings.templates.asset_origins])
+    logos = (origin_of(url or "") for url in (settings.branding.logo_url, client.logo_uri if client else None))
+    frames = " ".join(framed_by) or "'none'"
+    # No form-action: Chromium applies it to the redirects after a POST, which lead to the client and beyond.
+    directives = {
+        "default-src": "'none'",
+        "script-src": assets,
+        "style-src": assets + (" 'unsafe-inline'" if settings.templates.allow_inline_styles else ""),
+        "img-src": " ".join([assets, "data:", *filter(None, logos)]),
+        "font-src": assets,
+        "connect-src": "'self'",
+        "frame-src": frames,
+        "frame-ancestors": frames,
+        "base-uri": "'none'",
+    }
+    return "; ".join(f"{name} {sources}" for name, sources in directives.items())

@@ -1,0 +1,77 @@
+"""Sets Flask up to serve the pages."""
+
+from datetime import timedelta
+
+from flask import Flask, request
+
+from authserver.oauth.provider import Provider
+from authserver.web import (
+    account,
+    assets,
+    authorize,
+    csrf,
+    device,
+    embedded_reset,
+    factors,
+    faults,
+    login,
+    logout,
+    pages,
+    recovery,
+    signup,
+    signup_email_first,
+    signup_form,
+    upstream,
+    verification,
+    visit,
+)
+
+_VIEWS = (
+    account,
+    assets,
+    authorize,
+    device,
+    embedded_reset,
+    factors,
+    login,
+    logout,
+    recovery,
+    signup,
+    signup_email_first,
+    signup_form,
+    upstream,
+    verification,
+)
+
+
+def create(provider: Provider, route_key: str) -> Flask:
+    """`route_key` is where in the WSGI environment the access log looks for the matched route."""
+    settings, cookie_keys = provider.core.settings, provider.core.keyring.keys("browser cookie")
+    app = Flask("authserver", static_folder=None, template_folder=None)
+    app.extensions["authserver"] = provider
+    # Flask's own session is only the browser's long-lived mark. A signed-in session is a row in the database.
+    app.config.update(
+        SECRET_KEY=cookie_keys[0],
+        SECRET_KEY_FALLBACKS=cookie_keys[1:],
+        SESSION_COOKIE_NAME=visit.cookie_name(settings, "browser"),
+        SESSION_COOKIE_PATH=settings.base_path or "/",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=settings.is_https,
+        SESSION_REFRESH_EACH_REQUEST=False,
+        PERMANENT_SESSION_LIFETIME=timedelta(days=400),
+        WTF_CSRF_TIME_LIMIT=None,  # A form left open overnight still works.
+    )
+    app.url_map.merge_slashes = False  # That redirect would be built from the Host header.
+
+    @app.before_request
+    def name_route() -> None:
+        if request.url_rule:
+            request.environ[route_key] = request.url_rule.rule
+
+    app.before_request(csrf.protect)
+    app.after_request(pages.add_security_headers)
+    faults.register(app)
+    for module in _VIEWS:
+        app.register_blueprint(module.blueprint)
+    app.add_url_rule(settings.verification.url, view_func=verification.verify, methods=["GET", "POST"])
+    return app

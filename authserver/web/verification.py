@@ -1,0 +1,103 @@
+"""The verification link, for browsers and as JSON, and the pages on which the mobile API's link lands."""
+
+from flask import Blueprint, Response, jsonify, request
+
+from authserver.accounts import addresses, codes, verification
+from authserver.accounts.codes import OneTimeCode, Purpose
+from authserver.accounts.errors import AccountError, ExpiredCode, RetryLater
+from authserver.oauth import access_tokens
+from authserver.rendering.contract import signup as contract
+from authserver.rendering.locales import N_
+from authserver.web import csrf, doors, visit
+from authserver.web.journey import adopt, caller, journey
+from authserver.web.pages import languages, render
+from authserver.web.visit import core, provider
+
+ONWARD_SECONDS = 5
+
+blueprint = Blueprint("verification", __name__)
+
+
+# Mounted at `verification.url`.
+@csrf.exempt
+def verify() -> Response:
+    token = visit.field("spToken", or_in_url=True)
+    if not token:
+        return _resend() if request.method == "POST" else _offer_new_link()
+    try:
+        code = codes.by_link(core(), Purpose.VERIFICATION, token)
+        adopt(code.context.get("resume", {}))
+        if request.method == "HEAD":
+            return Response()
+        is_own_browser = code.context.get("browser") == visit.browser_id()
+        if request.method == "GET" and not (is_own_browser or _wants_json()):  # It may be a mail scanner.
+            return render(contract.VerificationConfirm(submit_url=core().settings.url(_path(), spToken=token)))
+        return _confirm(code)
+    except ExpiredCode as error:
+        if _wants_json():
+            return _json_error(N_("This link has expired or was already used. Ask for a new one."), error)
+        trip = journey()
+        return render(
+            contract.VerificationFailure(verification_url=trip.url(_path()), login_url=trip.url("/login")), error
+        )
+
+
+@blueprint.get("/user/mobile/<any(activated, activation_failed):outcome>")
+def mobile_activation(outcome: str) -> Response:
+    return render(contract.MobileActivation(activated=outcome == "activated", verification_url=journey().url(_path())))
+
+
+def _path() -> str:
+    return core().settings.verification.url
+
+
+def _wants_json() -> bool:
+    return request.accept_mimetypes.best_match(["text/html", "application/json"]) == "application/json"
+
+
+def _confirm(code: OneTimeCode) -> Response:
+    settings, welcome = core().settings, verification.complete(core(), caller(), code)
+    landing = doors.landing_url(welcome)
+    is_forced = request.method == "POST" and visit.is_from_another_site()
+    # A program that asked for JSON cannot be led to the second factor's page.
+    is_stuck = _wants_json() and verification.needs_second_factor(core(), welcome)
+    if settings.verification.auto_login and not (is_forced or is_stuck):
+        session = doors.enter(welcome.proof, then=landing)
+        if not settings.require_second_factor:
+            token = access_tokens.issue_own(provider(), session)
+            doors.set_cookie(doors.ACCESS_TOKEN_COOKIE, token, access_tokens.OWN_TOKEN_SECONDS)
+    if _wants_json():
+        return Response(mimetype="application/json")
+    response = render(contract.VerificationSuccess(continue_url=landing))
+    response.headers["Refresh"] = f"{ONWARD_SECONDS}; url={landing}"
+    return response
+
+
+def _offer_new_link(error: AccountError | None = None) -> Response:
+    if not _wants_json():
+        return render(
+            contract.VerificationRequest(submit_url=journey().url(_path()), email=visit.field("email")), error
+        )
+    if isinstance(error, RetryLater):
+        return _json_error(N_("Too many messages were asked for. Wait a while, then try again."), error)
+    if error:
+        return _json_error(N_("Enter a valid email address, such as name@example.com."), error)
+    return _json_error(N_("This link is incomplete. Open the whole link from the message."), ExpiredCode())
+
+
+def _resend() -> Response:
+    try:
+        verification.resend(core(), caller(), addresses.email(visit.field("email")))
+    except AccountError as error:
+        return _offer_new_link(error)
+    if _wants_json():
+        return Response(mimetype="application/json")
+    return render(contract.VerificationSent(login_url=journey().url("/login")))
+
+
+def _json_error(sentence: str, error: AccountError) -> Response:
+    response = jsonify(error=core().renderer.locales.translator(languages())(sentence))
+    response.status_code = error.status
+    if isinstance(error, RetryLater):
+        response.headers["Retry-After"] = str(error.seconds)
+    return response
