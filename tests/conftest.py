@@ -1,0 +1,122 @@
+import logging
+import os
+import secrets
+import shutil
+import time
+from contextlib import ExitStack
+
+import pytest
+import time_machine
+from hypothesis import settings as hypothesis_settings
+
+from authserver.app import create_provider
+from authserver.config.settings import Settings
+from tests.support import services
+from tests.support.mailbox import Mailbox
+from tests.support.receiver import Receiver
+from tests.support.server import Server, merged
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+logging.getLogger("werkzeug").setLevel(logging.ERROR)  # The test server would log URLs, codes and all.
+
+
+def pytest_addoption(parser):
+    parser.addoption("--stores", choices=["sqlite", "postgres"], default="sqlite", help="postgres includes Redis")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"CI allows no skip: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def blank_database(tmp_path_factory):
+    """Migrating and making keys once, and copying the result, keeps each test's own database cheap."""
+    made = {}
+
+    def get(stores):
+        if stores not in made:
+            url = services.create_postgres_database() if stores == "postgres" else None
+            folder = tmp_path_factory.mktemp("blank")
+            settings = Settings(
+                data_dir=folder, clients_file=folder / "none", secret_key=secrets.token_hex(), database_url=url
+            )
+            create_provider(settings).core.db.close()
+            made[stores] = settings
+        return made[stores]
+
+    yield get
+    if "postgres" in made:
+        services.drop_postgres_database(made["postgres"].database_url)
+
+
+@pytest.fixture
+def mailbox():
+    box = Mailbox().start()
+    yield box
+    box.stop()
+
+
+@pytest.fixture
+def make_receiver():
+    made = []
+    yield lambda: made.append(Receiver()) or made[-1]
+    for receiver in made:
+        receiver.stop()
+
+
+@pytest.fixture
+def receiver(make_receiver):
+    return make_receiver()
+
+
+@pytest.fixture
+def configure(request, tmp_path_factory, blank_database, mailbox):
+    """Makes a server that is not started yet. Keywords are settings; `blank=True` leaves the database unmigrated."""
+    with ExitStack() as cleanup:
+
+        def make(clients=(), *, stores=None, blank=False, **settings):
+            folder, stores = tmp_path_factory.mktemp("server"), stores or request.config.getoption("--stores")
+            base = {"secret_key": secrets.token_hex(), "passwords": {"bcrypt_cost": 4}, "mail": {"url": mailbox.url}}
+            source = None if blank else blank_database(stores)
+            if source:
+                base["old_secret_keys"] = [source.secret_key]
+            if stores == "postgres":
+                base["redis_url"] = services.need_redis()
+                base["database_url"] = services.create_postgres_database(source and source.database_url)
+                cleanup.callback(services.drop_postgres_database, base["database_url"])
+            elif source:
+                shutil.copytree(source.data_dir, folder / "instance")
+            server = Server(folder, merged(base, settings), clients)
+            cleanup.callback(server.stop)
+            return server
+
+        yield make
+
+
+@pytest.fixture
+def make_server(configure):
+    """Starts a server in this process, with the usual user."""
+
+    def make(*arguments, **settings):
+        server = configure(*arguments, **settings).start()
+        server.user = server.add_user()
+        return server
+
+    return make
+
+
+@pytest.fixture
+def server(make_server):
+    return make_server()
+
+
+@pytest.fixture
+def travel():
+    """Moves the clock of this process forward by some seconds."""
+    with time_machine.travel(time.time(), tick=True) as clock:
+        yield clock.shift
