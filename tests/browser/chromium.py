@@ -1,0 +1,47 @@
+"""The machine's Chromium, driven by Playwright.
+
+with chromium() as browser, new_tab(browser) as tab:
+    tab.goto(server.issuer)
+"""
+
+from contextlib import closing, contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.services import need_program
+
+DEADLINE_MS = 30_000
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    # Whatever a page asks for, only loopback can be reached.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+]
+
+
+@contextmanager
+def chromium(*flags):
+    """A headless browser, or a skip when none is installed.
+
+    Playwright runs an event loop in this thread until the block ends, and meanwhile `asyncio.run` fails here.
+    So hold it for one test or one module, never for the whole run.
+    """
+    path = need_program("chromium", "chromium-browser", "google-chrome")
+    expect.set_options(timeout=DEADLINE_MS)
+    with (
+        sync_playwright() as playwright,
+        closing(playwright.chromium.launch(executable_path=path, args=[*FLAGS, *flags])) as browser,
+    ):
+        yield browser
+
+
+@contextmanager
+def new_tab(browser, **options):
+    """A page that shares no cookies with any other. Options are those of Playwright's `new_context`."""
+    with closing(browser.new_context(**{"locale": "en-US"} | options)) as context:
+        context.set_default_timeout(DEADLINE_MS)
+        yield context.new_page()
