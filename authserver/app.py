@@ -1,7 +1,9 @@
 """The one place where the parts are wired together."""
 
 import importlib
+import logging
 import os
+import time
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -34,6 +36,7 @@ from authserver.rendering.renderer import Renderer
 from authserver.storage import schema
 from authserver.storage.database import Database
 from authserver.storage.keyring import Keyring
+from authserver.storage.outages import StoreBusy
 from authserver.storage.purge import purge
 from authserver.storage.short_lived import Backend, ShortLivedStore
 from authserver.storage.sql_store import SqlBackend
@@ -42,12 +45,14 @@ from authserver.web import site
 _GRANTS = (ClientCredentialsGrant, RefreshTokenGrant, AuthorizationCodeGrant, DeviceCodeGrant, TokenExchangeGrant)
 _EXTENSIONS = (client_authentication, private_key_jwt, dpop, backchannel_logout)
 
+log = logging.getLogger(__name__)
 
-def create_app(settings: Settings | None = None) -> Flask:
-    """The WSGI application. It migrates the database and makes missing keys first."""
+
+def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Flask:
+    """The WSGI application. With `prepare` it migrates the database and makes missing keys first."""
     settings = settings or load_settings()
     logs.configure(settings.log)
-    provider = create_provider(settings)
+    provider = create_provider(settings, prepare=prepare)
     core = provider.core
     app = site.create(provider, ROUTE_KEY)
     routes = [*protocol.routes(settings), *admin.routes(), *openapi.ROUTES, *mobile.ROUTES, *health.ROUTES]
@@ -86,9 +91,21 @@ def create_provider(settings: Settings, *, prepare: bool = True) -> Provider:
         except ImportError as error:
             raise ConfigError(f"plugins: cannot import {name} ({error}); install it, or set PYTHONPATH") from error
     if prepare:
-        schema.upgrade(provider.core.db)
-        provider.keys.ensure()
+        _prepare(provider)
     return provider
+
+
+def _prepare(provider: Provider) -> None:
+    """Of servers that start together one does the work, and the others wait for it however long it takes."""
+    while True:
+        try:
+            schema.upgrade(provider.core.db)
+            provider.keys.ensure()
+        except StoreBusy as error:
+            log.warning("Waiting for another process to release the %s", error)
+            time.sleep(0.2)
+        else:
+            return
 
 
 def _create_core(settings: Settings) -> Core:

@@ -1,17 +1,23 @@
 """`authserver serve`"""
 
 import logging
+import multiprocessing
 import os
+import signal
 import socket
 import tempfile
+import threading
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from urllib.parse import urlsplit
+from wsgiref.types import WSGIApplication
 
 import click
 
 from authserver.cli import context
 from authserver.config import logs
+from authserver.config.operations_settings import LogSettings
 from authserver.config.settings import Settings, load_settings
 
 # For the requests that wait on no password hash.
@@ -29,7 +35,10 @@ def serve(host: str, port: int | None, workers: int) -> None:
     """Migrate the database, make missing keys and serve."""
     from granian import Granian
     from granian.constants import HTTPModes, Interfaces
+    from granian.log import LogLevels
 
+    logs.configure(LogSettings())  # Reading the settings can log.
+    logging.captureWarnings(True)
     settings, port = _agree_on_port(load_settings(), port)
     logs.configure(settings.log)
     # Here first, so that a fault is one clear message and not a traceback from each worker.
@@ -51,15 +60,31 @@ def serve(host: str, port: int | None, workers: int) -> None:
         backpressure=1024,
         respawn_failed_workers=True,
         workers_kill_timeout=SHUTDOWN_SECONDS,
-        log_dictconfig={"handlers": {}, "loggers": {"_granian": {"level": "WARNING", "propagate": True}}},
+        log_level=LogLevels.warning,
+        log_dictconfig={"handlers": {}, "loggers": {"_granian": {"propagate": True}}},
     )
+    # Granian takes many threads for a mistake. Ours mostly wait: for their turn to hash, or for a store.
+    logging.getLogger("_granian").addFilter(lambda record: "Python threads" not in record.getMessage())
     log.info("Serving %s on %s:%d", settings.issuer, host, port)
     with (
         tempfile.TemporaryDirectory(prefix="authserver-metrics-") if settings.metrics.token else nullcontext() as folder
     ):
         if folder:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-        server.serve(target_loader=partial(context.wiring().create_app, settings), wrap_loader=False)
+        server.serve(target_loader=partial(_load_worker, context.wiring().create_app, settings), wrap_loader=False)
+
+
+def _load_worker(create_app: Callable[..., WSGIApplication], settings: Settings) -> WSGIApplication:
+    if supervisor := multiprocessing.parent_process():
+        threading.Thread(target=_end_with, args=[supervisor], daemon=True).start()
+    # It needs no store to start, so a worker that dies during an outage is replaced all the same.
+    return create_app(settings, prepare=False)
+
+
+def _end_with(supervisor: multiprocessing.process.BaseProcess) -> None:
+    """The workers of a killed server would keep its port from the next one."""
+    supervisor.join()
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def is_free(host: str, port: int) -> bool:

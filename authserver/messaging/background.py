@@ -11,6 +11,7 @@ from authserver.messaging.outbox import Outbox
 from authserver.storage.outages import StoreUnavailable
 
 POLL_SECONDS = 1.0
+FIRST_CHORES_SECONDS = 30.0
 CHORES_SECONDS = 600.0
 STOP_SECONDS = 10.0
 
@@ -60,9 +61,10 @@ class Background:
             self._threads[name].start()
 
     def _dispatch(self) -> None:
-        next_chores = time.monotonic() + 30
+        next_chores = time.monotonic() + FIRST_CHORES_SECONDS
         while self._is_running:
             self._outbox.has_news.clear()
+            _survive(self._outbox.renew_leases)
             _survive(self._start_lanes)
             if time.monotonic() >= next_chores:
                 next_chores = time.monotonic() + CHORES_SECONDS

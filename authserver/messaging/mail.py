@@ -1,12 +1,15 @@
 """Delivers mail over SMTP, or as files when no server is set."""
 
+import base64
+import re
 import smtplib
 import ssl
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from email import policy
+from email.headerregistry import Address
 from email.message import EmailMessage
-from email.utils import formataddr, formatdate, parseaddr
+from email.utils import formatdate, parseaddr
 from urllib.parse import unquote, urlsplit
 
 import idna
@@ -20,6 +23,7 @@ from authserver.rendering.renderer import Renderer
 
 TIMEOUT_SECONDS = 10
 _PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_ADDRESS = re.compile(r"(?!.*=\?)[^@\s]+@[\w.-]+")
 
 
 class MailTransport:
@@ -37,7 +41,7 @@ class MailTransport:
             return
         with connect(self._settings.mail.url, self._host) as smtp:
             try:
-                smtp.send_message(mail, to_addrs=[_with_ascii_domain(message.payload["to"])])
+                smtp.send_message(mail, to_addrs=[_address(message.payload["to"]).addr_spec])
             except smtplib.SMTPNotSupportedError:
                 raise Undeliverable("the mail server cannot send to a non-ASCII mailbox") from None
             except smtplib.SMTPRecipientsRefused as refusal:
@@ -54,21 +58,27 @@ class MailTransport:
         client = self._clients.get(message.payload["client_id"])
         template: Mail = letters.template_of(message)
         parts = self._renderer.render(template, client, message.payload["languages"])
-        sender = parts["from"] or (client and client.mail_sender) or self._settings.mail.sender
-        sender = _one_line(sender or formataddr((self._settings.branding.name, f"no-reply@{self._host}")))
+        sender = self._sender(parts["from"], client.mail_sender if client else None, self._settings.mail.sender)
         mail = EmailMessage(policy.SMTP.clone(cte_type="7bit"))
         mail["Subject"] = _one_line(parts["subject"])
         mail["From"] = sender
-        mail["To"] = _with_ascii_domain(message.payload["to"])
+        mail["To"] = _address(message.payload["to"])
         mail["Date"] = formatdate(usegmt=True)
         # The same on every attempt, so that mail programs drop a repeat.
-        mail["Message-ID"] = f"<{message.id}@{parseaddr(sender)[1].rpartition('@')[2]}>"
+        mail["Message-ID"] = f"<{message.id}@{sender.domain}>"
         mail["Auto-Submitted"] = "auto-generated"
         if parts["text"]:
             mail.set_content(parts["text"])
         if parts["html"]:
             (mail.add_alternative if parts["text"] else mail.set_content)(parts["html"], subtype="html")
         return mail
+
+    def _sender(self, *choices: str | None) -> Address:
+        for choice in choices:
+            name, address = parseaddr(" ".join((choice or "").split()))
+            if _ADDRESS.fullmatch(address):
+                return _address(address, name)
+        return _address(f"no-reply@{self._host}", self._settings.branding.name)
 
 
 @contextmanager
@@ -86,7 +96,7 @@ def connect(url: str, own_name: str = "localhost") -> Iterator[smtplib.SMTP]:
             if parts.scheme == "smtp+starttls":
                 smtp.starttls(context=ssl.create_default_context())
             if parts.username:
-                smtp.login(unquote(parts.username), unquote(parts.password or ""))
+                _log_in(smtp, unquote(parts.username), unquote(parts.password or ""))
             yield smtp
             with suppress(OSError):  # The mail is accepted; a rude goodbye must not send it again.
                 smtp.quit()
@@ -94,10 +104,23 @@ def connect(url: str, own_name: str = "localhost") -> Iterator[smtplib.SMTP]:
         raise TryLater(f"{host}:{port}: {error}") from None
 
 
+def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:
+    if (user + password).isascii():
+        smtp.login(user, password)
+        return
+    # RFC 4616 says UTF-8, but smtplib sends ASCII only.
+    smtp.ehlo_or_helo_if_needed()
+    code, text = smtp.docmd("AUTH PLAIN", base64.b64encode(f"\0{user}\0{password}".encode()).decode())
+    if code != 235:
+        raise smtplib.SMTPAuthenticationError(code, text)
+
+
 def _one_line(text: str) -> str:
-    return " ".join(text.split())
+    # "=?" opens an encoded word, which the email package would decode, line breaks and all.
+    return " ".join(text.replace("=?", "= ?").split())
 
 
-def _with_ascii_domain(address: str) -> str:
+def _address(address: str, name: str = "") -> Address:
+    """With the domain in ASCII, which every mail server takes."""
     mailbox, _, domain = address.rpartition("@")
-    return address if domain.isascii() else f"{mailbox}@{idna.encode(domain).decode()}"
+    return Address(_one_line(name), mailbox, domain if domain.isascii() else idna.encode(domain, uts46=True).decode())

@@ -14,7 +14,8 @@ from authserver.storage.database import Database, after_commit
 from authserver.storage.keyring import Keyring, new_id
 from authserver.storage.tables import outbox
 
-LEASE_SECONDS = 60  # How long a claim holds, should its worker die.
+LEASE_SECONDS = 20  # How long a claim holds once its worker has died. A live one renews it.
+_RENEW_SECONDS = 5
 LONGEST_PAUSE_SECONDS = 300
 GIVE_UP_SECONDS = 3 * 86400
 
@@ -36,6 +37,11 @@ class Message:
     attempt: int
 
 
+@dataclass
+class _Lease:
+    until: int
+
+
 Transport = Callable[[Message], None]
 
 
@@ -45,6 +51,7 @@ class Outbox:
         self._keyring = keyring
         self.transports: dict[str, Transport] = {}
         self.has_news = threading.Event()
+        self._leases: dict[str, _Lease] = {}  # Of the messages that this process is sending.
 
     def add(self, tx: Connection, kind: str, payload: dict[str, Any]) -> str:
         message_id, now = new_id(), time.time()
@@ -100,6 +107,7 @@ class Outbox:
         if not row:
             return False
         outcome: sa.Update | sa.Delete
+        self._leases[row.id] = _Lease(row.due_at)
         try:
             payload = self._keyring.unseal("outbox", row.sealed_payload)
             if payload is None:
@@ -107,10 +115,23 @@ class Outbox:
             self.transports[kind](Message(row.id, payload, row.attempts))
             outcome = outbox.delete()
         except Exception as error:  # Whatever went wrong, the message must not be lost.
-            outcome = self._failure(row, error)
+            # Unless the claim ran out and another worker has the message now.
+            outcome = self._failure(row, error).where(outbox.c.attempts == row.attempts)
+        finally:
+            self._leases.pop(row.id, None)
         with self._db.write() as tx:
             tx.execute(outcome.where(outbox.c.id == row.id))
         return True
+
+    def renew_leases(self) -> None:
+        """So that no other worker repeats a delivery that is merely slow."""
+        now = int(time.time())
+        for message_id, lease in self._leases.copy().items():
+            if lease.until - now < LEASE_SECONDS - _RENEW_SECONDS:
+                held = outbox.update().where(outbox.c.id == message_id, outbox.c.due_at == lease.until)
+                with self._db.write() as tx:
+                    tx.execute(held.values(due_at=now + LEASE_SECONDS))
+                lease.until = now + LEASE_SECONDS
 
     def _claim(self, kind: str) -> sa.Row[Any] | None:
         now = int(time.time())

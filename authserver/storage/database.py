@@ -13,10 +13,12 @@ from sqlalchemy import Connection, Engine, Table, exc
 from sqlalchemy.dialects import postgresql, sqlite
 
 from authserver.config.settings import Settings
-from authserver.storage.outages import Breaker, StoreUnavailable
+from authserver.storage.outages import Breaker, StoreBusy, StoreUnavailable, reason
 
 _WAIT_SECONDS = 5
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+# PostgreSQL's lock time-out and deadlock, and SQLite's "database is locked".
+_BUSY = ("55P03", "40P01", "SQLITE_BUSY")
 
 
 class Database:
@@ -31,15 +33,26 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """A connection on which each statement sees what is committed."""
-        with self._breaker, self.engine.connect() as connection:
-            yield connection
+        with self._breaker:
+            try:
+                with self.engine.connect() as connection:
+                    yield connection
+            except exc.DBAPIError as error:
+                code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", "")
+                if str(code).startswith(_BUSY):  # No outage: requests that need other rows go on.
+                    raise StoreBusy(f"database: {reason(error)}") from error
+                if error.connection_invalidated and not isinstance(error, _OUTAGES):
+                    raise StoreUnavailable(f"database: {reason(error)}") from error
+                raise
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self, *, migrating: bool = False) -> Iterator[Connection]:
         """A transaction. Inside it, open no other, use no short-lived store and hash no password."""
         callbacks: list[Callable[[], object]] = []
         with self._turn(), self.read() as tx:
             tx.info["after_commit"] = callbacks
+            if migrating:
+                _set_up_for_migrations(tx)
             tx.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
             yield tx
             tx.commit()
@@ -49,7 +62,7 @@ class Database:
     @contextmanager
     def _turn(self) -> Iterator[None]:
         if self._writer and not self._writer.acquire(timeout=_WAIT_SECONDS):
-            raise StoreUnavailable("database: too many writers are waiting")
+            raise StoreBusy("database: too many writers are waiting")
         try:
             yield
         finally:
@@ -71,17 +84,20 @@ def lock(tx: Connection, name: str) -> None:
         tx.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.literal(number, sa.BigInteger))))
 
 
-def allow_long_statements(tx: Connection) -> None:
-    """For migrations. The connection is closed afterwards, so that no request inherits its patience."""
-    if tx.dialect.name == "postgresql":
-        driver: Any = tx.connection.driver_connection
-        driver.patience = None
-        tx.detach()
-
-
 def upsert(tx: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that offers `on_conflict_do_update` and `on_conflict_do_nothing`."""
     return sqlite.insert(table) if tx.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def _set_up_for_migrations(connection: Connection) -> None:
+    driver: Any = connection.connection.driver_connection
+    connection.detach()  # Closed afterwards, so that no request inherits these settings.
+    if connection.dialect.name == "sqlite":
+        # SQLite alters a table by copying and dropping it, and the drop would cascade to every row that refers to it.
+        connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
+    else:
+        driver.patience = None
+        connection.exec_driver_sql("SET idle_in_transaction_session_timeout = 0")
 
 
 def _sqlite_engine(url: sa.URL) -> Engine:

@@ -12,6 +12,10 @@ class StoreUnavailable(Exception):
     """The database or Redis did not answer. The request gets a 503, and no check is skipped."""
 
 
+class StoreBusy(StoreUnavailable):
+    """The database is well, but another transaction holds what this one needs."""
+
+
 class Breaker:
     """Wraps each use of a store, and turns its driver's outage errors into `StoreUnavailable`.
 
@@ -37,8 +41,11 @@ class Breaker:
             self._next_try = 0.0
             return
         now = time.monotonic()
-        # A deadlock is found after a second too, but that is the store answering.
-        cause = getattr(error, "orig", None) or error
-        if now - self._call.started >= _SLOW_SECONDS and not getattr(cause, "sqlstate", None):
+        if now - self._call.started >= _SLOW_SECONDS:
             self._next_try = now + _PAUSE_SECONDS
-        raise StoreUnavailable(f"{self._name}: {' '.join(str(cause).split())}") from error
+        raise StoreUnavailable(f"{self._name}: {reason(error)}") from error
+
+
+def reason(error: Exception) -> str:
+    """The driver's first line, without the statement or the rows that it goes on to quote."""
+    return str(getattr(error, "orig", None) or error).partition("\n")[0]

@@ -8,6 +8,12 @@ import psycopg
 import sqlalchemy as sa
 
 PATIENCE_SECONDS = 4
+# PostgreSQL gives up on a lock before we give up on PostgreSQL; else it would go on waiting for a client that has left.
+LOCK_SECONDS = 3
+# After this long it takes the locks away from a server of ours that froze in a transaction.
+IDLE_SECONDS = 10
+# That time-out, and a primary that has become a standby. Either way the remedy is a new connection.
+_DISCONNECTS = ("25P03", "25006")
 
 
 class _Connection(psycopg.Connection[Any]):
@@ -44,5 +50,16 @@ def create_engine(url: sa.URL) -> sa.Engine:
     @sa.event.listens_for(engine, "do_connect")
     def connect(_dialect: Any, _record: Any, arguments: Any, options: dict[str, Any]) -> _Connection:
         return _Connection.connect(*arguments, **{"connect_timeout": PATIENCE_SECONDS - 1, **options})
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: _Connection, _record: Any) -> None:
+        connection.execute(
+            f"SET lock_timeout = '{LOCK_SECONDS}s'; SET idle_in_transaction_session_timeout = '{IDLE_SECONDS}s'"
+        )
+
+    @sa.event.listens_for(engine, "handle_error")
+    def classify(context: sa.engine.ExceptionContext) -> None:
+        if getattr(context.original_exception, "sqlstate", None) in _DISCONNECTS:
+            context.is_disconnect = True
 
     return engine

@@ -1,10 +1,15 @@
 """Brings the database to the schema that this version needs."""
 
+from typing import TYPE_CHECKING
+
 import sqlalchemy as sa
 
 from authserver.config.bundled import bundled
 from authserver.config.errors import ConfigError
-from authserver.storage.database import Database, allow_long_statements, lock
+from authserver.storage.database import Database, lock
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 
 def known_revisions() -> list[str]:
@@ -27,11 +32,17 @@ def upgrade(db: Database) -> None:
         return
     # Imported here, because most starts need no migration and Alembic is large.
     from alembic import command
+
+    with db.write(migrating=True) as tx:
+        lock(tx, "migrations")
+        command.upgrade(alembic_config(tx), "head")
+        if db.is_sqlite and (orphan := tx.exec_driver_sql("PRAGMA foreign_key_check").first()):
+            raise ConfigError(f"The migration was undone: it left rows in {orphan[0]} without theirs in {orphan[2]}")
+
+
+def alembic_config(connection: sa.Connection) -> "Config":
     from alembic.config import Config
 
-    with db.write() as tx:
-        allow_long_statements(tx)
-        lock(tx, "migrations")
-        config = Config(attributes={"connection": tx})
-        config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
-        command.upgrade(config, "head")
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
+    return config

@@ -26,35 +26,53 @@ class Backend(Protocol):
 
 
 class ShortLivedStore:
-    """Hashes keys and seals values, so that a copy of the back end shows nothing."""
+    """Hashes keys and seals values, so that a copy of the back end shows nothing.
+
+    An entry is written under the newest secret key and looked for under all, so a rotation forgets none.
+    """
 
     def __init__(self, backend: Backend, keyring: Keyring) -> None:
         self._backend = backend
         self._keyring = keyring
 
     def get(self, key: str) -> Any:
-        return self._open(key, self._backend.get(self._hash(key), int(time.time())))
+        found = (self._backend.get(hashed, int(time.time())) for hashed in self._hashes(key))
+        return self._open(key, next(filter(None, found), None))
 
     def put(self, key: str, value: Any, seconds: int) -> None:
         sealed = self._keyring.seal("short-lived value", [key, value])
-        self._backend.put(self._hash(key), sealed, int(time.time()), seconds)
+        newest, *others = self._hashes(key)
+        self._backend.put(newest, sealed, int(time.time()), seconds)
+        self._take(others)
 
     def take(self, key: str) -> Any:
         """Remove a value or a counter. Of parallel callers, one gets the value."""
-        return self._open(key, self._backend.take(self._hash(key), int(time.time())))
+        return self._open(key, self._take(self._hashes(key)))
 
     def count(self, key: str) -> Counter:
-        return self._backend.count(self._hash(key), int(time.time()))
+        newest, *others = self._hashes(key)
+        return self._total(self._backend.count(newest, int(time.time())), others)
 
     def increment(self, key: str, seconds: int, amount: int = 1) -> Counter:
         """The counter starts again `seconds` after its first increment, and never goes below zero."""
-        return self._backend.increment(self._hash(key), amount, int(time.time()), seconds)
+        newest, *others = self._hashes(key)
+        return self._total(self._backend.increment(newest, amount, int(time.time()), seconds), others)
 
     def first_use(self, key: str, seconds: int) -> bool:
         return self.increment(key, seconds).value == 1
 
-    def _hash(self, key: str) -> str:
-        return self._keyring.digest("short-lived key", key)
+    def _hashes(self, key: str) -> list[str]:
+        return self._keyring.digests("short-lived key", key)
+
+    def _take(self, hashes: list[str]) -> str | None:
+        taken = [self._backend.take(hashed, int(time.time())) for hashed in hashes]
+        return next(filter(None, taken), None)
+
+    def _total(self, total: Counter, hashes: list[str]) -> Counter:
+        for hashed in hashes:
+            part = self._backend.count(hashed, int(time.time()))
+            total = Counter(total.value + part.value, max(total.expires_at, part.expires_at))
+        return total
 
     def _open(self, key: str, sealed: str | None) -> Any:
         entry = self._keyring.unseal("short-lived value", sealed) if sealed else None
