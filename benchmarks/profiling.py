@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
@@ -41,7 +40,7 @@ def run(row: str, store: str, users: int, count: int, sort: str, top: int, outpu
             wall, processor = time.perf_counter(), time.thread_time()
             repeat(count, _call)
             wall, processor = time.perf_counter() - wall, time.thread_time() - processor
-            repeat(count, partial(profile.runcall, _call))
+            repeat(count, lambda *arguments: profile.runcall(_call, *arguments))
     report.paragraph(
         f"{ROWS[row].title}, {count:,} times. Without the profiler, and with the checks of the responses, each took "
         f"{wall / count * 1e6:,.0f} µs, of which {processor / count * 1e6:,.0f} µs on the processor."
@@ -74,7 +73,11 @@ def _environ(request: Request, port: int) -> dict[str, Any]:
 
 def _call(app: WSGIApplication, environ: dict[str, Any]) -> Response:
     started: list[Any] = []
-    chunks = app(environ, lambda *arguments: started.extend(arguments))
+
+    def start_response(*arguments: Any) -> Any:
+        started.extend(arguments)
+
+    chunks = app(environ, start_response)
     body = b"".join(chunks)
     if hasattr(chunks, "close"):
         chunks.close()

@@ -4,6 +4,7 @@ Every server has one core and as many users as connections; the driver has anoth
 round. Figures are medians, with the lowest and the highest round in brackets.
 """
 
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from benchmarks import report, rounds
@@ -16,9 +17,9 @@ from benchmarks.servers.ours import STORES, Ours
 from benchmarks.servers.postgres import Unreachable
 
 TITLE = "Beside the peers"
-PEERS = {"oidc-provider": OidcProvider, "django": DjangoToolkit}
+PEERS: dict[str, Callable[[int], Server]] = {"oidc-provider": OidcProvider, "django": DjangoToolkit}
 # The least ratio of our rate on SQLite to the peer's.
-TARGETS = {
+TARGETS: dict[str, dict[str, float]] = {
     "oidc-provider": {"token": 1.25, "introspection": 1, "userinfo": 1, "refresh": 0.7, "returning": 0.7},
     "django": {"token": 8, "introspection": 5, "userinfo": 5, "refresh": 3, "returning": 3},
 }

@@ -20,7 +20,7 @@ from benchmarks.servers.base import ROOT, Server
 
 STORES = ("sqlite", "postgres")
 COMMAND = (sys.executable, "-m", "authserver")
-_CLIENTS = [
+_CLIENTS: list[dict[str, Any]] = [
     {"client_id": "web", "redirect_uris": [rows.REDIRECT_URI], "scopes": rows.USER_SCOPE.split()},
     {
         "client_id": "service",
@@ -43,7 +43,7 @@ class Ours(Server):
         self._versions = f"SQLite {sqlite3.sqlite_version}"
 
     def prepare(self) -> None:
-        values = {
+        values: dict[str, Any] = {
             "issuer": self.issuer,
             "data_dir": str(self.folder / "instance"),
             "clients_file": str(self.folder / "clients.yaml"),

@@ -27,7 +27,6 @@ from authserver.oauth.families import Grant
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters
 from authserver.storage import tables
-from authserver.storage.database import allow_long_statements
 from authserver.storage.keyring import new_id, new_secret
 from authserver.web.visit import cookie_name
 from benchmarks import report, rows
@@ -55,16 +54,16 @@ def load(settings: Settings, count: int) -> list[Visitor]:
     provider, visitors = create_provider(settings), list[Visitor]()
     with closing(provider.core.db) as db:
         client, model = _model(provider)
-        with db.write() as tx:
-            allow_long_statements(tx)
+        with db.write(migrating=True) as tx:  # Without time-outs, and on SQLite without checks of foreign keys.
             _SEEDS.create(tx)
             seeds = _seeds(provider, client, model, count, visitors)
             while batch := list(itertools.islice(seeds, _BATCH)):
                 tx.execute(_SEEDS.insert(), batch)
             _copy(tx, model.user.id)
-            tx.execute(tables.users.delete().where(tables.users.c.id == model.user.id))
             if not db.is_sqlite:
                 tx.exec_driver_sql("ANALYZE")  # As autovacuum would have, long before a table grew so large.
+        with db.write() as tx:
+            tx.execute(tables.users.delete().where(tables.users.c.id == model.user.id))
     random.shuffle(visitors)
     return visitors
 
@@ -111,8 +110,10 @@ def _copy(tx: sa.Connection, model_id: str) -> None:
         tables.grants: {"id": seed.grant_id, "session_id": seed.session_id},
     }
     for table, own in differences.items():
-        model = tx.execute(table.select().where(table.c.get("user_id", table.c.get("id")) == model_id)).one()
-        values = {column.name: sa.literal(value, column.type) for column, value in zip(table.c, model, strict=True)}
-        values |= {"user_id": seed.user_id, **own}
+        model = tx.execute(
+            table.select().where(table.c["id" if table is tables.users else "user_id"] == model_id)
+        ).one()
+        same = {column.name: sa.literal(value, column.type) for column, value in zip(table.c, model, strict=True)}
+        values: dict[str, Any] = {**same, "user_id": seed.user_id, **own}
         names = [column.name for column in table.c if column is not table.autoincrement_column]
         tx.execute(table.insert().from_select(names, sa.select(*(values[name] for name in names))))
