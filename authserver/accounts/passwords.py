@@ -1,5 +1,7 @@
 """Checking and changing a password."""
 
+from contextlib import suppress
+
 from sqlalchemy import Connection
 
 from authserver.accounts import access, addresses, errors, events, messages, throttle, users
@@ -27,7 +29,8 @@ def check(core: Core, caller: Caller, user: User | None, password: str, typed: a
             events.record_alone(core, caller, "signin_failed", user.id if user else None)
             raise errors.WrongPassword
     if user.password_hash and not core.hasher.is_current(user.password_hash):
-        _upgrade(core, user, password)
+        with suppress(errors.ServerBusy):  # The next sign-in will do it.
+            _upgrade(core, user, password)
     return Proof(user.id, user.epoch, ["pwd"])
 
 
@@ -52,11 +55,14 @@ def change(
         replace(core, tx, caller, user, password_hash, keep_session=keep_session, keep_grant=keep_grant)
 
 
-def replace(core: Core, tx: Connection, caller: Caller, user: User, password_hash: str, **keep: str) -> None:
+def replace(
+    core: Core, tx: Connection, caller: Caller, user: User, password_hash: str, *, notify: bool = True, **keep: str
+) -> None:
     """The only way in which a user gets another password."""
     users.update(tx, user.id, password_hash=password_hash)
     access.end_all(core, tx, user.id, **keep)
-    messages.notify(core, tx, caller, user, "password_changed")
+    if notify:
+        messages.notify(core, tx, caller, user, "password_changed")
     events.record(core, tx, caller, "password_changed", user.id)
 
 

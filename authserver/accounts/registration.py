@@ -72,5 +72,6 @@ def _user_row(
         raise errors.AccountDisabled
     users.update(tx, existing.id, profile=existing.profile | profile)
     if password_hash:
-        passwords.replace(core, tx, caller, existing, password_hash)
+        # An invited user's first password is nothing to warn them of.
+        passwords.replace(core, tx, caller, existing, password_hash, notify=existing.password_hash is not None)
     return existing.id

@@ -88,7 +88,7 @@ def login_page(identification: str, error: AccountError | None = None) -> Respon
         signup_submit_url=trip.form_url("/signup/email") if trip.signup_flow == "email_first" else None,
         verification_url=trip.url(core().settings.verification.url),
         passkey_url=trip.form_url("/login/passkey_options"),
-        upstreams=doors.upstream_buttons(),
+        upstreams=[button for button in doors.upstream_buttons() if not link or button.title != link.title],
         linking_title=link.title if link else None,
     )
     return render(page, error)

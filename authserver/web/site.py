@@ -59,6 +59,7 @@ def create(provider: Provider, route_key: str) -> Flask:
         SESSION_COOKIE_SECURE=settings.is_https,
         SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=timedelta(days=400),
+        WTF_CSRF_SECRET_KEY=cookie_keys[::-1],  # itsdangerous signs with the last key, and accepts any.
         WTF_CSRF_TIME_LIMIT=None,  # A form left open overnight still works.
     )
     app.url_map.merge_slashes = False  # That redirect would be built from the Host header.
