@@ -49,7 +49,7 @@ def list_messages() -> None:
 @outbox.command()
 def retry() -> None:
     """Have the running server try the failed ones again now."""
-    click.echo(f"{context.core().outbox.retry_all()} messages are due")
+    click.echo(f"Messages due now: {context.core().outbox.retry_all()}")
 
 
 @click.command()

@@ -23,6 +23,7 @@ from authserver.config.settings import Settings, load_settings
 # For the requests that wait on no password hash.
 SPARE_THREADS = 8
 SHUTDOWN_SECONDS = 25
+MAX_HEAD_BYTES = 128 * 1024
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +36,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
     """Migrate the database, make missing keys and serve."""
     from granian import Granian
     from granian.constants import HTTPModes, Interfaces
+    from granian.http import HTTP1Settings
     from granian.log import LogLevels
 
     logs.configure(LogSettings())  # Reading the settings can log.
@@ -54,6 +56,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
         port=port,
         interface=Interfaces.WSGI,
         http=HTTPModes.http1,
+        http1_settings=HTTP1Settings(max_buffer_size=MAX_HEAD_BYTES),
         websockets=False,
         workers=workers,
         blocking_threads=core.hasher.capacity + SPARE_THREADS,

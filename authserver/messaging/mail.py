@@ -117,7 +117,7 @@ def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:
 
 def _one_line(text: str) -> str:
     # "=?" opens an encoded word, which the email package would decode, line breaks and all.
-    return " ".join(text.replace("=?", "= ?").split())
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).replace("=?", "= ?").split())
 
 
 def _address(address: str, name: str = "") -> Address:
