@@ -43,8 +43,17 @@ _store = click.option("--store", type=click.Choice(STORES), default="sqlite", he
     context_settings=_SETTINGS,
 )
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-@click.option("--row", "rows", type=click.Choice(list(ROWS)), multiple=True, default=list(ROWS), help="Repeatable.")
-@click.option("--server", "servers", type=click.Choice(SERVERS), multiple=True, default=SERVERS, help="Repeatable.")
+@click.option(
+    "--row",
+    "rows",
+    type=click.Choice(list(ROWS)),
+    multiple=True,
+    default=list(ROWS),
+    help="peers, scale, memory. Repeatable.",
+)
+@click.option(
+    "--server", "servers", type=click.Choice(SERVERS), multiple=True, default=SERVERS, help="peers. Repeatable."
+)
 @_store
 @click.option("--rounds", type=COUNT, default=5, help="peers, scale, startup.")
 @click.option("--seconds", type=SECONDS, default=2, help="peers, scale: for each row and server in a round.")

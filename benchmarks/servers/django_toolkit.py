@@ -33,7 +33,7 @@ class DjangoToolkit(Peer):
         self.call(self.home / "bin" / "python", "-m", "django_site.prepare")
 
     def command(self) -> Sequence[str | Path]:
-        # Unlike the default worker, gthread keeps connections open. More threads only contend for the one core.
+        # Unlike the default worker, gthread keeps connections open. There is one core, and SQLite has one writer.
         worker = ("--worker-class", "gthread", "--workers", "1", "--threads", "1", "--keep-alive", "60")
         address = ("--bind", f"127.0.0.1:{self.port}", "--no-control-socket")
         return [self.home / "bin" / "gunicorn", *worker, *address, "django.core.wsgi:get_wsgi_application()"]

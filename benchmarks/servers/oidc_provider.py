@@ -45,5 +45,5 @@ class OidcProvider(Peer):
     def describe(self) -> str:
         return (
             f"{VERSION} on Node.js {NODE_VERSION}; its memory adapter, enlarged, and without its index of each grant's "
-            "tokens, which slows a long refresh chain; opaque tokens; no access log"
+            "tokens, whose cost grows with a refresh chain; opaque tokens; no access log"
         )
