@@ -18,11 +18,13 @@ from authserver.accounts import (
     throttle,
     users,
 )
-from authserver.accounts.addresses import UPSTREAM, Handle
+from authserver.accounts.addresses import EMAIL, MOBILE, UPSTREAM, USERNAME, Handle
 from authserver.accounts.context import Caller, Core
+from authserver.accounts.registration import Welcome
 from authserver.accounts.sessions import Proof, Session
 from authserver.accounts.upstream_client import UpstreamClient
 from authserver.accounts.users import Identity, User
+from authserver.config.account_settings import UpstreamSettings
 from authserver.storage.keyring import new_id, new_secret
 
 LIFETIME_SECONDS = 1800
@@ -53,9 +55,7 @@ class PendingLink:
 
 def for_address(core: Core, email: Handle | None) -> str | None:
     """The name of the provider that handles this address's domain."""
-    domain = email.key.rpartition("@")[2] if email and email.type == addresses.EMAIL else None
-    providers = core.settings.upstreams
-    return next((name for name in providers if domain in [own.lower() for own in providers[name].domains]), None)
+    return next((name for name, provider in core.settings.upstreams.items() if _handles(provider, email)), None)
 
 
 def begin(
@@ -85,31 +85,35 @@ def come_back(core: Core, caller: Caller, name: str, state: str) -> Visit:
 
 def complete(
     core: Core, caller: Caller, visit: Visit, answer: Mapping[str, str], session: Session | None, *, may_sign_up: bool
-) -> Proof | PendingLink | None:
-    """None when the visit only linked the provider to the signed-in user."""
-    if not answer.get("code"):
-        raise errors.UpstreamRefused
-    claims = UpstreamClient(core, visit.name).claims(answer["code"], visit.verifier, visit.nonce, answer.get("iss"))
-    if visit.fresh_since and claims.get("auth_time", visit.fresh_since) < visit.fresh_since - 60:
-        raise errors.UpstreamRefused
+) -> Proof | Welcome | PendingLink | None:
+    """A Welcome for a new account. None when the visit only linked the provider to the signed-in user."""
+    claims = UpstreamClient(core, visit.name).claims(answer, visit.verifier, visit.nonce, visit.fresh_since)
     handle = addresses.of_type(UPSTREAM, f"{claims['iss']} {claims['sub']}", None)
-    email = addresses.identification(str(claims.get("email", "")), None)
-    email = email if email and email.type == addresses.EMAIL else None
-    link = Identity(handle, True, email.key if email else None)
+    claimed = _email(str(claims.get("email", "")))
+    link = Identity(handle, True, claimed.key if claimed else None)
     if visit.linking_for:
         if not session or session.user.id != visit.linking_for:
             raise errors.SigninExpired
-        _link(core, caller, session.user, link)
+        _link(core, caller, session.user.id, link)
         return None
-    user = users.find(core, handle)
-    if not user and email and (owner := users.find_owner(core, email)):
+    # Anyone can type anyone's address at some provider. One that is not vouched for is only the link's label.
+    email = claimed if _is_vouched_for(core, visit.name, claimed, claims.get("email_verified")) else None
+    # The address first: should a parallel tab make the account in between, its link is then found.
+    owner = users.find_owner(core, email) if email else None
+    if user := users.find(core, handle):
+        return _proof(user)
+    if email and owner:
         pending = PendingLink(new_id(), core.settings.upstreams[visit.name].title, email.key, owner.id, handle.key)
         core.store.put(f"pending link {caller.browser} {pending.id}", vars(pending), LIFETIME_SECONDS)
         return pending
-    if not user and not may_sign_up:
+    if not may_sign_up:
         raise errors.SignupClosed
-    user = user or _sign_up(core, caller, visit.name, link, email, claims)
-    return Proof(user.id, user.epoch, ["fed"])
+    try:
+        return Welcome(_proof(_sign_up(core, caller, link, email, claims)), None)
+    except errors.InUse:
+        if user := users.find(core, handle):  # A parallel tab won.
+            return _proof(user)
+        raise
 
 
 def pending_link(core: Core, caller: Caller, link_id: str) -> PendingLink | None:
@@ -122,7 +126,7 @@ def confirm_link(core: Core, caller: Caller, link_id: str, session: Session) -> 
     stored = core.store.take(f"pending link {caller.browser} {link_id}")
     if stored and (pending := PendingLink(**stored)).user_id == session.user.id:
         with suppress(errors.InUse):
-            _link(core, caller, session.user, Identity(Handle(UPSTREAM, pending.key), True, pending.email))
+            _link(core, caller, session.user.id, Identity(Handle(UPSTREAM, pending.key), True, pending.email))
 
 
 def unlink(core: Core, caller: Caller, user_id: str, key: str) -> None:
@@ -132,34 +136,69 @@ def unlink(core: Core, caller: Caller, user_id: str, key: str) -> None:
         links = [identity.handle.key for identity in user.identities if identity.handle.type == UPSTREAM]
         if key not in links:
             return
-        if not (user.password_hash or has_passkey or len(links) > 1):
+        # A password needs a name to go with it, and a link needs a provider that the settings still list.
+        has_password = user.password_hash and any(map(user.identity, (EMAIL, MOBILE, USERNAME)))
+        if not (has_password or has_passkey or any(_provider_of(core, other) for other in links if other != key)):
             raise errors.LastWayToSignIn
         identities.detach(tx, user_id, Handle(UPSTREAM, key))
         events.record(core, tx, caller, "provider_unlinked", user_id, issuer=key.partition(" ")[0])
 
 
 def title_of(core: Core, link: Handle) -> str:
-    issuer = link.key.partition(" ")[0]
-    titles = {provider.issuer.rstrip("/"): provider.title for provider in core.settings.upstreams.values()}
-    return titles.get(issuer.rstrip("/"), issuer)
+    provider = _provider_of(core, link.key)
+    return provider.title if provider else link.key.partition(" ")[0]
 
 
-def _link(core: Core, caller: Caller, user: User, link: Identity) -> None:
+def _provider_of(core: Core, key: str) -> UpstreamSettings | None:
+    issuer = key.partition(" ")[0].rstrip("/")
+    return next((known for known in core.settings.upstreams.values() if known.issuer.rstrip("/") == issuer), None)
+
+
+def _email(text: str) -> Handle | None:
+    try:
+        return addresses.email(text)
+    except errors.AccountError:
+        return None
+
+
+def _handles(provider: UpstreamSettings, email: Handle | None) -> bool:
+    if not email or email.type != EMAIL:
+        return False
+    # Compared as addresses, so that capitals and both spellings of an international domain match.
+    name = email.key.rpartition("@")[0]
+    return any(_email(f"{name}@{domain.removeprefix('@')}") == email for domain in provider.domains)
+
+
+def _is_vouched_for(core: Core, name: str, email: Handle | None, flag: object) -> bool:
+    """A provider with listed domains speaks for those alone, and no other provider does."""
+    provider, is_verified = core.settings.upstreams[name], flag is True or flag == "true"
+    if provider.domains:
+        # Company directories tend to send no flag. Listing the domain is the admin's word for them.
+        return _handles(provider, email) and (is_verified or flag is None)
+    return is_verified and not for_address(core, email)
+
+
+def _proof(user: User) -> Proof:
+    return Proof(user.id, user.epoch, ["fed"])
+
+
+def _link(core: Core, caller: Caller, user_id: str, link: Identity) -> None:
     with core.db.write() as tx:
+        identities.reserve(tx, link.handle)
+        user = users.locked(tx, user_id)
+        if user.has_verified(link.handle):
+            return
         identities.attach(core, tx, caller, user.id, link)
         messages.notify(core, tx, caller, user, "provider_linked")
         events.record(core, tx, caller, "provider_linked", user.id, issuer=link.handle.key.partition(" ")[0])
 
 
-def _sign_up(
-    core: Core, caller: Caller, name: str, link: Identity, email: Handle | None, claims: dict[str, Any]
-) -> User:
-    # A provider with listed domains vouches for those alone.
-    may_vouch = not core.settings.upstreams[name].domains or for_address(core, email) == name
-    own = [link, *([Identity(email, may_vouch and claims.get("email_verified") is True)] if email else [])]
-    profile: dict[str, Any] = {}
+def _sign_up(core: Core, caller: Caller, link: Identity, email: Handle | None, claims: dict[str, Any]) -> User:
+    fields = {}
     for field in profiles.STANDARD_FIELDS:
-        with suppress(errors.AccountError):
-            profile = profiles.clean(profile | {field: claims.get(field, profile.get(field))})
+        with suppress(errors.AccountError):  # One odd claim is no reason to turn the person away.
+            if profiles.clean({field: claims.get(field)}):
+                fields[field] = claims[field]
+    own = [link, Identity(email, True)] if email else [link]
     with core.db.write() as tx:
-        return registration.register(core, tx, caller, own, profile, None, active=True)
+        return registration.register(core, tx, caller, own, profiles.clean(fields), None, active=True)

@@ -4,8 +4,9 @@ from flask import Blueprint, Response, abort
 
 from authserver.accounts import upstream
 from authserver.accounts.errors import AccountError
+from authserver.accounts.registration import Welcome
 from authserver.accounts.sessions import Proof
-from authserver.web import doors, visit
+from authserver.web import doors, signup_steps, visit
 from authserver.web.journey import adopt, caller, journey
 from authserver.web.login import login_page
 from authserver.web.pages import redirect
@@ -16,9 +17,10 @@ blueprint = Blueprint("upstream", __name__)
 
 @blueprint.get("/login/upstream/<name>")
 def begin(name: str) -> Response:
-    trip = journey()
-    wanted = trip.pending
-    fresh = "again" in trip.resume or bool(wanted and ("login" in wanted.prompt or wanted.max_age is not None))
+    wanted = journey().pending
+    is_demanded = wanted and (wanted.max_age is not None or {"login", "select_account"} & set(wanted.prompt))
+    # Someone who is signed in is here to prove it again or to switch accounts. A silent trip would do neither.
+    fresh = bool(is_demanded or current_session())
     hint = visit.parameter("login_hint") or None
     try:
         return redirect(upstream.begin(core(), caller(), _known(name), hint=hint, linking_for=None, fresh=fresh))
@@ -41,6 +43,8 @@ def come_back(name: str) -> Response:
         outcome = upstream.complete(core(), caller(), trip, answer, current_session(), may_sign_up=may_sign_up)
         if isinstance(outcome, Proof):
             return doors.enter_and_continue(outcome)
+        if isinstance(outcome, Welcome):
+            return signup_steps.finish(outcome)
     except AccountError as error:
         if trip.linking_for:
             raise
