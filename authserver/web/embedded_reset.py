@@ -45,16 +45,15 @@ def change_password() -> Response:
         except AccountError as refusal:
             error = refusal
         else:
-            done = ProfilePasswordChanged(receiver_url=receiver_url, origins=list(origins), uid=permit.user.id)
-            return render_alone(done, client=client, framed_by=origins)
+            done = ProfilePasswordChanged(receiver_url=receiver_url, origins=list(origins))
+            return render_alone(done, client=client, user=permit.user, framed_by=origins)
     carried = {name: visit.parameter(name) or None for name in ("callback", "xd_receiver")}
     page = ProfileChangePassword(
         submit_url=core().settings.url("/oauth/profile_change_password", token=token, **carried),
         identification=permit.user.sign_in_name,
         needs_current_password=permit.reset is None,
-        uid=permit.user.id,
     )
-    return render_alone(page, error, client=client, framed_by=origins)
+    return render_alone(page, error, client=client, user=permit.user, framed_by=origins)
 
 
 @blueprint.get("/oauth/xdcomm.html")

@@ -9,6 +9,7 @@ from werkzeug.datastructures import Headers
 from werkzeug.urls import iri_to_uri
 
 from authserver.accounts.errors import AccountError, RetryLater
+from authserver.accounts.users import User
 from authserver.config.client import Client
 from authserver.config.urls import origin_of
 from authserver.rendering.contract import Page
@@ -19,16 +20,21 @@ from authserver.web.visit import core, current_session
 def render(page: Page, error: AccountError | None = None, *, client: Client | None = None) -> Response:
     """A page of the current journey, for the current user. `error` sets its status too."""
     trip, session = journey(), current_session()
-    page = replace(page, return_url=page.return_url or trip.cancel_url, uid=session.user.id if session else None)
-    return render_alone(page, error, client=client or trip.client)
+    page = replace(page, return_url=page.return_url or trip.cancel_url)
+    return render_alone(page, error, client=client or trip.client, user=session.user if session else None)
 
 
 def render_alone(
-    page: Page, error: AccountError | None = None, *, client: Client | None = None, framed_by: Sequence[str] = ()
+    page: Page,
+    error: AccountError | None = None,
+    *,
+    client: Client | None = None,
+    user: User | None = None,
+    framed_by: Sequence[str] = (),
 ) -> Response:
     """Reads no cookie and no store, so it works in another site's frame and during an outage."""
-    page = replace(page, error=error.name) if error else page
-    response = Response(core().renderer.render(page, client, languages()), error.status if error else 200)
+    page = replace(page, error=error.name if error else page.error, uid=user.id if user else None)
+    response = Response(core().renderer.render(page, client, languages(user)), error.status if error else 200)
     if isinstance(error, RetryLater):
         response.headers["Retry-After"] = str(error.seconds)
     response.headers["Content-Security-Policy"] = _policy(client, framed_by)
@@ -39,10 +45,10 @@ def render_alone(
     return response
 
 
-def languages() -> list[str]:
-    """From what this request has already loaded."""
-    session = g.get("current_session")
-    own = [session.user.profile["locale"]] if session and "locale" in session.user.profile else []
+def languages(user: User | None = None) -> list[str]:
+    """From what this request has already loaded. `user` stands in where there is no session."""
+    user = user or getattr(g.get("current_session"), "user", None)
+    own = [user.profile["locale"]] if user and "locale" in user.profile else []
     return [*g.get("journey", Journey()).ui_locales, *own, *accepted_languages()]
 
 
