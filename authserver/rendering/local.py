@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from babel.dates import format_datetime
+from babel.dates import format_date
 
 from authserver.config.bundled import bundled
 from authserver.config.settings import Settings
 from authserver.rendering.contract import Mail, Page, Template
 from authserver.rendering.locales import Locales, babel_locale
-
-Rendered = str | dict[str, str]
+from authserver.rendering.result import MAIL_PARTS, Rendered, checked_mail, checked_text
 
 
 class LocalRenderer:
@@ -34,8 +33,8 @@ class LocalRenderer:
             return file.render(template.parameters(), **more).strip()
 
         if not isinstance(template, Mail):
-            return part(isinstance(template, Page))
-        return {name: part(name == "html", part=name) for name in ("subject", "from", "text", "html")}
+            return checked_text(part(isinstance(template, Page)))
+        return checked_mail({name: part(name == "html", part=name) for name in MAIL_PARTS})
 
     def _make_environment(self, theme: str | None, locale: str, is_html: bool, overrides: bool) -> jinja2.Environment:
         folders = self.folders(theme, overrides=overrides)
@@ -50,7 +49,9 @@ class LocalRenderer:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.install_gettext_translations(self.locales.translations(locale), newstyle=True)  # type: ignore[attr-defined]
+        # The fault in an override can be in its catalogue.
+        locales = self.locales if overrides else Locales(folders)
+        environment.install_gettext_translations(locales.translations(locale), newstyle=True)  # type: ignore[attr-defined]
         branding = self._settings.branding
         shared: dict[str, Any] = {
             "brand": {
@@ -77,4 +78,5 @@ def readable_on(background: str) -> str:
 
 
 def _moment(seconds: int, locale: str) -> str:
-    return format_datetime(datetime.fromtimestamp(seconds, UTC), "d MMM y, HH:mm 'UTC'", locale=babel_locale(locale))
+    moment = datetime.fromtimestamp(seconds, UTC)
+    return f"{format_date(moment, locale=babel_locale(locale))}, {moment:%H:%M}\N{NO-BREAK SPACE}UTC"

@@ -2,15 +2,19 @@
 
 import gettext
 import io
-from collections.abc import Callable, Iterable
+import logging
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 from babel import Locale, UnknownLocaleError
 from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
+from babel.messages.pofile import PoFileError, read_po
 
 DEFAULT = "en"
+_UNREADABLE = (PoFileError, ValueError, OSError)
+
+log = logging.getLogger(__name__)
 
 
 def N_(text: str) -> str:
@@ -35,31 +39,56 @@ class Locales:
 
     def names(self) -> dict[str, str]:
         """Each language's name for itself."""
-        return {tag: (babel_locale(tag).get_display_name() or tag).capitalize() for tag in self.tags}
+        names = {tag: (known.get_display_name() if (known := _known(tag)) else None) or tag for tag in self.tags}
+        return {tag: name[0].upper() + name[1:] for tag, name in names.items()}
 
     def choose(self, wishes: Iterable[str]) -> str:
         for wish in wishes:
             tag = wish.lower().replace("_", "-")
-            if match := self._by_lower_case.get(tag) or self._by_lower_case.get(tag.partition("-")[0]):
-                return match
+            language = tag.partition("-")[0]
+            regional = (known for known in self._by_lower_case if known.startswith(f"{language}-"))
+            for candidate in (tag, language, *regional):
+                if candidate in self._by_lower_case:
+                    return self._by_lower_case[candidate]
         return DEFAULT
 
     def translator(self, wishes: Iterable[str]) -> Callable[[str], str]:
         return self.translations(self.choose(wishes)).gettext
 
+    def faults(self) -> Iterator[str]:
+        for paths in self._files.values():
+            for path in paths:
+                try:
+                    _read(path)
+                except _UNREADABLE as error:
+                    yield f"{path}: {error}"
+
     def _load(self, tag: str) -> gettext.NullTranslations:
         chain = gettext.NullTranslations()
-        for path in self._files[tag]:
-            compiled = io.BytesIO()
-            with path.open("rb") as source:
-                write_mo(compiled, read_po(source))
-            compiled.seek(0)
-            chain.add_fallback(gettext.GNUTranslations(compiled))
+        # de-CH needs only what differs from de.
+        for path in dict.fromkeys(self._files.get(tag, []) + self._files.get(tag.partition("-")[0], [])):
+            try:
+                chain.add_fallback(_read(path))
+            except _UNREADABLE as error:
+                log.error("The catalogue %s is left out: %s", path, error)
         return chain
 
 
+def _read(path: Path) -> gettext.GNUTranslations:
+    catalogue = read_po(io.StringIO(path.read_text("utf-8-sig")), abort_invalid=True)
+    catalogue.charset = "utf-8"
+    compiled = io.BytesIO()
+    write_mo(compiled, catalogue)
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
+
+
 def babel_locale(tag: str) -> Locale:
+    return _known(tag) or Locale(DEFAULT)
+
+
+def _known(tag: str) -> Locale | None:
     try:
         return Locale.parse(tag, sep="-")
     except (UnknownLocaleError, ValueError):
-        return Locale(DEFAULT)
+        return None

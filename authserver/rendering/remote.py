@@ -5,7 +5,7 @@ import time
 from authserver import outbound
 from authserver.config.urls import add_query
 from authserver.rendering.contract import Mail, Template
-from authserver.rendering.local import Rendered
+from authserver.rendering.result import Rendered, Unusable, checked_mail, checked_text
 
 _RETRY_PAUSES = (0.1, 0.3)
 
@@ -23,16 +23,11 @@ def render(url: str, template: Template, locale: str, secret: str, timeout: floa
         time.sleep(pause)
     if reply.status == 404:
         return None
-    if reply.status != 200 or not reply.body.strip():
-        raise outbound.RequestFailed(f"status {reply.status} with {len(reply.body)} bytes")
-    return _mail(reply) if isinstance(template, Mail) else reply.body.decode(errors="replace")
-
-
-def _mail(reply: outbound.Reply) -> dict[str, str]:
-    answer = reply.json_object()
-    mail = {name: answer.get(name) or "" for name in ("subject", "from", "text", "html")}
-    if not (
-        all(isinstance(part, str) for part in mail.values()) and mail["subject"] and (mail["text"] or mail["html"])
-    ):
-        raise outbound.RequestFailed("a mail needs 'subject', and 'text' or 'html'")
-    return mail
+    if reply.status != 200:
+        raise outbound.RequestFailed(f"status {reply.status}")
+    try:
+        if isinstance(template, Mail):
+            return checked_mail(reply.json_object())
+        return checked_text(reply.body.decode("utf-8-sig", errors="replace"))
+    except Unusable as fault:
+        raise outbound.RequestFailed(str(fault)) from None

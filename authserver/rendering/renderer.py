@@ -9,7 +9,8 @@ from authserver.config.client import Client
 from authserver.config.settings import Settings
 from authserver.rendering import remote
 from authserver.rendering.contract import Mail, Page, Sms, Template
-from authserver.rendering.local import LocalRenderer, Rendered
+from authserver.rendering.local import LocalRenderer
+from authserver.rendering.result import Rendered
 
 log = logging.getLogger(__name__)
 

@@ -12,17 +12,21 @@ from authserver.config.client import Client
 from authserver.config.errors import ConfigError, suggestion
 from authserver.config.settings import Settings
 from authserver.rendering.contract import TEMPLATES, Page, Template
+from authserver.rendering.contract.signup import DuplicateSignup
 from authserver.rendering.locales import DEFAULT
 from authserver.rendering.renderer import Renderer
-from authserver.rendering.samples import sample
+from authserver.rendering.result import Unusable
+from authserver.rendering.samples import sample, states
 
-# A template that drops one of these leaves its user stuck.
-_ESSENTIAL = ("submit_url", "allow_url", "url", "code")
+_SUFFIXES = (".html", ".txt", ".mail")
+# A template that drops all of its ways on leaves its user stuck.
+_PAGE_WAYS = ("submit_url", "allow_url")
+_MESSAGE_WAYS = ("submit_url", "url", "code")
 
 
 def check(settings: Settings, renderer: Renderer, clients: Sequence[Client]) -> None:
     themes = sorted({client.theme for client in clients if client.theme})
-    faults = list(_folder_faults(settings.templates.dir, themes))
+    faults = [*_folder_faults(settings.templates.dir, themes), *renderer.locales.faults()]
     for template in TEMPLATES.values():
         for theme in (None, *themes):
             faults.extend(_rendering_faults(renderer, template, theme))
@@ -41,29 +45,36 @@ def _folder_faults(own: Path | None, themes: list[str]) -> Iterator[str]:
         if not folder.is_dir():
             yield f"{folder}: no such folder"
         for path in folder.glob("*.*"):
-            if path.suffix in (".html", ".txt", ".mail") and path.name not in known and not path.name.startswith("_"):
+            if path.suffix in _SUFFIXES and path.name not in known and not path.name.startswith("_"):
                 yield f"{path}: overrides nothing; start a partial's name with '_', or {suggestion(path.name, known)}"
 
 
 def _rendering_faults(renderer: Renderer, template: type[Template], theme: str | None) -> Iterator[str]:
-    marks = {name: f"sample-{name}-mark" for name in _ESSENTIAL if name in template.own_parameters()}
-    errors = (None, "password_is_too_short") if issubclass(template, Page) else (None,)
-    for locale in renderer.locales.tags:
-        for error in errors:
+    name = template.file_name()
+    file = next(folder / name for folder in renderer.local.folders(theme) if (folder / name).exists())
+    for locale in sorted(renderer.locales.tags, key=lambda tag: tag != DEFAULT):
+        for state in states(template):
             try:
-                rendered = str(renderer.local.render(sample(template, error=error, **marks), theme, locale))
+                renderer.local.render(sample(template, **state), theme, locale)
             except Exception as fault:  # An admin's template can raise anything.
-                yield f"{_place(fault) or template.file_name()}: {getattr(fault, 'message', None) or repr(fault)}"
+                reason = fault if isinstance(fault, Unusable) else getattr(fault, "message", None) or repr(fault)
+                hint = "" if locale == DEFAULT else f", only in the language {locale}; check its catalogue"
+                yield f"{_place(fault) or file}: {reason}{hint}"
                 return
-    # duplicate_signup has the same URL under two names.
-    if marks and not any(mark in rendered for mark in marks.values()) and template.template_name != "duplicate_signup":
-        yield f"{template.file_name()}: does not use {' or '.join(marks)}, so no one can go on from it"
+    ways = _PAGE_WAYS if issubclass(template, Page) else _MESSAGE_WAYS
+    marks = {way: f"sample-{way}-mark" for way in ways if way in template.own_parameters()}
+    if template is DuplicateSignup:  # It has the same URL under two names.
+        marks["recovery_url"] = marks["submit_url"]
+    rendered = str(renderer.local.render(sample(template, **marks), theme, DEFAULT))
+    # A notice needs no answer.
+    if marks and "event" not in template.own_parameters() and not any(mark in rendered for mark in marks.values()):
+        yield f"{file}: does not use {' or '.join(marks)}, so no one can go on from it"
 
 
 def _place(fault: Exception) -> str | None:
     if isinstance(fault, jinja2.TemplateSyntaxError):
         return f"{fault.filename}:{fault.lineno}"
-    frames = [frame for frame in traceback.extract_tb(fault.__traceback__) if not frame.filename.endswith(".py")]
+    frames = [frame for frame in traceback.extract_tb(fault.__traceback__) if frame.filename.endswith(_SUFFIXES)]
     return f"{frames[-1].filename}:{frames[-1].lineno}" if frames else None
 
 

@@ -1,11 +1,13 @@
 """Sample values for every template, for previews and for checking overrides."""
 
+from collections.abc import Iterator
 from dataclasses import fields
-from typing import Any
+from types import NoneType
+from typing import Any, get_args
 
 import segno
 
-from authserver.rendering.contract import Template, UpstreamButton
+from authserver.rendering.contract import Page, Template, UpstreamButton
 from authserver.rendering.contract.account import AddressRow, EventRow, Row
 
 _URL = "https://auth.example/sample"
@@ -59,6 +61,14 @@ _SAMPLES: dict[str, Any] = {
     "username": "sample",
 }
 
+# Values that turn a template into another page or message.
+_ALTERNATIVES: dict[str, list[Any]] = {
+    "event": ["signup_attempted", "user_deleted"],
+    "linking_title": ["Example ID"],
+    "status": ["sending", "delayed", "failed", "known", "upstream"],
+    "type": ["mobile"],
+}
+
 
 def sample(template: type[Template], **changes: Any) -> Template:
     values: dict[str, Any] = {}
@@ -68,3 +78,20 @@ def sample(template: type[Template], **changes: Any) -> Template:
         else:
             values[field.name] = _URL if field.name.endswith("url") else _SAMPLES[field.name]
     return template(**values | changes)
+
+
+def states(template: type[Template]) -> Iterator[dict[str, Any]]:
+    """Changes to the sample that reach a template's other branches. The first is no change."""
+    yield {}
+    bare: dict[str, Any] = {}
+    for field in fields(template):
+        if field.type is bool:
+            bare[field.name] = False
+        elif NoneType in get_args(field.type):
+            bare[field.name] = None
+        elif isinstance(value := _SAMPLES.get(field.name), list | dict):
+            bare[field.name] = type(value)()
+        yield from ({field.name: other} for other in _ALTERNATIVES.get(field.name, ()))
+    yield bare
+    if issubclass(template, Page):
+        yield {"error": "too_many_attempts"}

@@ -15,13 +15,6 @@ CACHE_SECONDS = 600
 blueprint = Blueprint("assets", __name__)
 
 
-@blueprint.get("/static/brand.css")
-def brand() -> Response:
-    accent = core().settings.branding.accent_color
-    css = f":root {{ --accent: {accent}; --on-accent: {readable_on(accent)}; }}\n"
-    return Response(css, mimetype="text/css", headers={"Cache-Control": f"public, max-age={CACHE_SECONDS}"})
-
-
 @blueprint.get("/static/<path:name>")
 def static_file(name: str) -> Response:
     theme = visit.parameter("theme")
@@ -30,4 +23,11 @@ def static_file(name: str) -> Response:
         path = safe_join(str(folder / "static"), name) if is_plausible else None
         if path and Path(path).is_file():
             return send_file(Path(path).resolve(), max_age=CACHE_SECONDS)
-    abort(404)
+    return _brand() if name == "brand.css" else abort(404)
+
+
+def _brand() -> Response:
+    """From the settings, unless a theme brings its own colours."""
+    accent = core().settings.branding.accent_color
+    css = f":root {{ --accent: {accent}; --on-accent: {readable_on(accent)}; }}\n"
+    return Response(css, mimetype="text/css", headers={"Cache-Control": f"public, max-age={CACHE_SECONDS}"})

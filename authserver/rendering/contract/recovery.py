@@ -13,11 +13,12 @@ class RecoveryRequest(Page):
 
 
 class RecoveryCodeValidation(Page):
-    """Posts `code`, `password` and, optionally, `password_confirmation`."""
+    """Posts `code`, `password` and, optionally, `password_confirmation`. `code` is as last entered."""
 
     submit_url: str
     identification: str
     recovery_url: str
+    code: str = ""
 
 
 class RecoveryPasswordReset(Page):
