@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from joserfc.jwk import KeySet
+from joserfc.jwk import JWKRegistry, Key, RSAKey
 from pydantic import AfterValidator, AliasChoices, Field, model_validator
 
 from authserver.config.account_settings import SignupFlow
@@ -16,10 +16,27 @@ from authserver.config.protocol_settings import RESPONSE_TYPES, TOKEN_EXCHANGE, 
 from authserver.config.urls import is_plain, origin_of, without_loopback_port
 from authserver.config.values import OneOrMany, Seconds, Section, Sender, WebUrl, Words
 
+MAX_KEYS = 20
+MIN_RSA_BITS = 2048
+
 
 def hash_secret(secret: str) -> str:
     """A fast hash is enough for the long random secrets that the server makes."""
     return "sha256:" + hashlib.sha256(secret.encode()).hexdigest()
+
+
+def public_key(jwk: Any) -> Key:
+    """A key that a client may sign with. Raises ValueError."""
+    # Looked at before parsing, because parsing a large private key takes seconds.
+    if isinstance(jwk, dict) and ("d" in jwk or "k" in jwk):
+        raise ValueError("holds a private or symmetric key; list public keys only")
+    try:
+        key = JWKRegistry.import_key(jwk if isinstance(jwk, dict) else {})
+    except Exception:  # joserfc lets its dependencies' errors through.
+        raise ValueError("holds something that is no RSA, EC or OKP key in JWK form") from None
+    if isinstance(key, RSAKey) and key.public_key.key_size < MIN_RSA_BITS:  # RFC 7518 §3.3
+        raise ValueError(f"holds an RSA key of under {MIN_RSA_BITS} bits; make a longer one")
+    return key
 
 
 def _client_id(value: str) -> str:
@@ -55,13 +72,11 @@ def _response_type(value: str) -> str:
 
 
 def _public_keys(value: dict[str, Any]) -> dict[str, Any]:
-    keys: Any = value
-    try:
-        key_set = KeySet.import_key_set(keys)
-    except Exception:  # joserfc lets its dependencies' errors through.
-        raise ValueError("must be a JWK Set: 'keys', with a list of public keys") from None
-    if any(key.is_private for key in key_set):
-        raise ValueError("holds a private or symmetric key; list public keys only")
+    keys = value.get("keys")
+    if not isinstance(keys, list) or not 0 < len(keys) <= MAX_KEYS:
+        raise ValueError(f"must be a JWK Set: 'keys', with a list of 1 to {MAX_KEYS} public keys")
+    for key in keys:
+        public_key(key)
     return value
 
 

@@ -43,7 +43,7 @@ def of_user(core: Core, user: User, scopes: Iterable[str], named: Iterable[str] 
 def of_sign_in(details: dict[str, Any]) -> dict[str, Any]:
     """When and how the user of a grant with these details signed in."""
     acr = MULTI_FACTOR_ACR if MULTI_FACTOR in details["methods"] else SINGLE_FACTOR_ACR
-    return {"auth_time": details["auth_time"], "amr": details["methods"], "acr": acr}
+    return {"auth_time": details["auth_time"], "amr": details["methods"], "acr": details.get("acr", acr)}
 
 
 def named(details: dict[str, Any], place: str, client: Client) -> list[str]:

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from authlib.oauth2 import OAuth2Error
@@ -13,7 +13,7 @@ from joserfc.jwk import Key, KeySet
 from authserver import outbound, parsing
 from authserver.accounts.context import Core
 from authserver.accounts.errors import RetryLater
-from authserver.config.client import Client
+from authserver.config.client import MAX_KEYS, Client, public_key
 from authserver.oauth.errors import ProtocolError
 from authserver.storage.outages import StoreUnavailable
 
@@ -23,6 +23,10 @@ _CACHE_SECONDS = 300
 _REFETCH_SECONDS = 10
 
 log = logging.getLogger(__name__)
+
+# joserfc's defaults refuse a header that holds an RSA key or a certificate, or a name that it does not know.
+_REGISTRY = jws.JWSRegistry(algorithms=ALGORITHMS, strict_check_header=False)
+_REGISTRY.max_header_length = 8192
 
 
 @contextmanager
@@ -40,30 +44,46 @@ def damaged_as(error: ProtocolError) -> Iterator[None]:
 
 def keys_for(core: Core, client: Client, token: str) -> KeySet:
     """The client's keys. They are fetched again when the token names one that is not among them."""
-    key_id = jws.extract_compact(token.encode()).headers().get("kid")
-    keys: Any = client.jwks or _fetch(core, client, key_id)
-    return KeySet.import_key_set(keys)
+    listed = client.jwks["keys"] if client.jwks else _fetch(core, client, peek(token).headers().get("kid"))
+    return KeySet([public_key(jwk) for jwk in listed])
+
+
+def peek(token: str) -> jws.CompactSignature:
+    """The token's parts, with nothing checked."""
+    return jws.extract_compact(token.encode(), registry=_REGISTRY)
 
 
 def decode(token: str, keys: Key | KeySet) -> dict[str, Any]:
-    claims = jwt.decode(token, keys, ALGORITHMS).claims
+    claims = jwt.decode(token, keys, registry=_REGISTRY).claims
     parsing.check(claims)
     return claims
 
 
-def _fetch(core: Core, client: Client, key_id: str | None) -> dict[str, Any]:
+def _fetch(core: Core, client: Client, key_id: str | None) -> list[Any]:
     if not client.jwks_uri:
-        return {"keys": []}
+        return []
     cache_key = f"keys of {client.client_id} at {client.jwks_uri}"
-    fetched_at, keys = core.store.get(cache_key) or (0, {"keys": []})
-    is_known = any(key_id in (None, key.get("kid")) for key in keys["keys"])
+    fetched_at, keys = core.store.get(cache_key) or (0, [])
+    is_known = any(key_id in (None, key.get("kid")) for key in keys)
     if is_known or time.time() - fetched_at < _REFETCH_SECONDS:
-        return dict(keys)
+        return list(keys)
     send = outbound.send if client.is_verified else outbound.send_public
     try:
-        listed = send("GET", client.jwks_uri, timeout=5).json_object().get("keys")
-        keys = {"keys": [key for key in listed if isinstance(key, dict)][:20] if isinstance(listed, list) else []}
+        keys = _usable(send("GET", client.jwks_uri, timeout=5))
     except outbound.RequestFailed as error:
         log.warning("The jwks_uri of client %s failed: %s", client.client_id, error)
     core.store.put(cache_key, [time.time(), keys], _CACHE_SECONDS)
-    return dict(keys)
+    return list(keys)
+
+
+def _usable(reply: outbound.Reply) -> list[Any]:
+    """RFC 7517 §5: a key that cannot be read does not spoil the others."""
+    listed = reply.json_object().get("keys")
+    if reply.status != 200 or not isinstance(listed, list):
+        raise outbound.RequestFailed(f"the answer (status {reply.status}) is no JWK Set")
+    usable = []
+    for jwk in listed[:MAX_KEYS]:
+        with suppress(ValueError):
+            public_key(jwk)
+            usable.append(jwk)
+    return usable

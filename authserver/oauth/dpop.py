@@ -2,12 +2,12 @@
 
 import time
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 from authlib.oauth2.rfc7636 import create_s256_code_challenge
-from joserfc import jws
-from joserfc.jwk import JWKRegistry
 
-from authserver.config.client import Client
+from authserver.config.client import Client, public_key
+from authserver.config.urls import origin_of
 from authserver.oauth import client_keys
 from authserver.oauth.errors import ProtocolError, bad_token
 from authserver.oauth.provider import Provider
@@ -37,12 +37,12 @@ def proven_key(provider: Provider, request: Request, access_token: str | None = 
         return ProtocolError("invalid_dpop_proof", description)
 
     with client_keys.damaged_as(refusal("Send one DPoP header: a JWT signed with the public key in its jwk header.")):
-        header: dict[str, Any] = jws.extract_compact(proof.encode()).headers()
-        key = JWKRegistry.import_key(header["jwk"])
-        if header.get("typ") != "dpop+jwt" or key.is_private:
-            raise refusal("Set the typ of the proof to dpop+jwt, and put only the public key in jwk.")
+        header: dict[str, Any] = client_keys.peek(proof).headers()
+        if header.get("typ") != "dpop+jwt":
+            raise refusal("Set the typ of the proof to dpop+jwt.")
+        key = public_key(header["jwk"])
         claims = client_keys.decode(proof, key)
-        if claims["htm"] != request.method or claims["htu"].partition("?")[0].partition("#")[0] != request.uri:
+        if claims["htm"] != request.method or not _is_same_url(claims["htu"], request.uri):
             raise refusal("Set htm and htu to the method and URL of this request.")
         if not abs(time.time() - claims["iat"]) <= MAX_AGE_SECONDS:
             raise refusal("Make a new proof, and check the clock: iat is too far from now.")
@@ -53,3 +53,9 @@ def proven_key(provider: Provider, request: Request, access_token: str | None = 
     if not (proof_id and provider.core.store.first_use(f"dpop {thumbprint} {proof_id}", 2 * MAX_AGE_SECONDS + 2)):
         raise refusal("Make a new proof, with a new jti, for each request.")
     return thumbprint
+
+
+def _is_same_url(claimed: str, actual: str) -> bool:
+    """Query, fragment, the host's case and a default port aside. WSGI gives the path decoded, as Latin-1."""
+    path = unquote(urlsplit(claimed).path, "latin-1")
+    return origin_of(claimed) == origin_of(actual) and path == "/" + actual.split("/", 3)[3]

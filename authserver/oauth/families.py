@@ -30,7 +30,7 @@ class Grant:
     client_id: str
     session_id: str | None
     scopes: Sequence[str]
-    # auth_time and methods; where they apply also claims, resources, proof_key and what the code is bound to.
+    # auth_time and methods; where they apply also claims, resources, proof_key, acr and what the code is bound to.
     details: dict[str, Any]
     generation: int = 0
     rotations: Sequence[float] = ()

@@ -5,7 +5,7 @@ from typing import Any
 
 from authserver.accounts import mobile
 from authserver.config.client import Client
-from authserver.oauth import access_tokens, claims, client_authentication, families
+from authserver.oauth import access_tokens, claims, client_authentication, families, scopes
 from authserver.oauth.errors import invalid_client
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
@@ -41,12 +41,11 @@ def _refresh_token(provider: Provider, text: str, client: Client) -> dict[str, A
         return None
     issued_at = int(grant.rotations[-1])
     expires_at = issued_at + families.lifetime(provider.core, client, "refresh_token")
-    facts = {"client_id": grant.client_id, "sub": grant.user.id, "scope": " ".join(grant.scopes)}
-    return (
-        facts | {"token_type": "refresh_token", "iat": issued_at, "exp": expires_at}
-        if expires_at > time.time()
-        else None
-    )
+    if expires_at <= time.time():
+        return None
+    scope = " ".join(scopes.still_allowed(grant.scopes, client))
+    facts = {"client_id": grant.client_id, "sub": grant.user.id, "scope": scope}
+    return facts | {"token_type": "refresh_token", "iat": issued_at, "exp": expires_at}
 
 
 def _user_secret(provider: Provider, text: str) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
-from joserfc import jwt
+from joserfc import jws, jwt
 from joserfc.jwk import ECKey, JWKRegistry, Key, KeySet, RSAKey
 from sqlalchemy import Connection
 
@@ -96,6 +96,13 @@ class Keys:
             return None
         is_ours = token.header.get("typ") == token_type and token.claims.get("iss") == self._core.settings.issuer
         return token.claims if is_ours else None
+
+    def may_have_retired(self, text: str) -> bool:
+        """Whether the JWT names a key that is not published, as one of ours does some time after a rotation."""
+        try:
+            return jws.extract_compact(text.encode()).headers()["kid"] not in [key.id for key in self.published()]
+        except Exception:  # As above.
+            return False
 
     def _parsed(self, key: SigningKey) -> Key:
         if key.id not in self._private:

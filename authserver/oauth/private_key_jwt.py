@@ -1,5 +1,6 @@
 """Client authentication by a signed assertion (RFC 7523 §2.2)."""
 
+import json
 import time
 from typing import Any
 
@@ -45,9 +46,12 @@ def _authenticate(provider: Provider, request: Request) -> Client | None:
     if request.parameters.get("client_assertion_type") != assertion.CLIENT_ASSERTION_TYPE:
         raise invalid_client(f"Set client_assertion_type to {assertion.CLIENT_ASSERTION_TYPE}.")
     with client_keys.damaged_as(damaged):
-        client = provider.query_client(assertion.extract_assertion(token)[1]["sub"])
+        client = provider.query_client(json.loads(client_keys.peek(token).payload)["sub"])
     if not client or not client.has_keys or client.token_endpoint_auth_method not in (None, "private_key_jwt"):
         raise invalid_client("Set the assertion's sub to the id of a client that uses private_key_jwt.")
     with counted(provider, request.address, client), client_keys.damaged_as(damaged):
-        assertion.verify_claims(client_keys.decode(token, client_keys.keys_for(provider.core, client, token)))
+        claims = client_keys.decode(token, client_keys.keys_for(provider.core, client, token))
+        if "response_type" in claims:  # RFC 9101 §10.8: a request object passes through the browser.
+            raise invalid_client("Send an assertion of its own, not a request object.")
+        assertion.verify_claims(claims)
     return client

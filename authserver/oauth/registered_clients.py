@@ -55,9 +55,12 @@ def build(core: Core, client_id: str, metadata: dict[str, Any], secret_hash: str
     entry = {key: metadata[key] for key in SETTABLE if key in metadata}
     entry |= {"client_id": client_id} | ({"client_secret_hash": secret_hash} if secret_hash else {})
     client = RegisteredClient.model_validate(entry)
+    grants = tuple(grant for grant in client.grant_types if grant in allowed.grant_types)
+    response_types = (kind for kind in client.response_types if kind == "code" or "implicit" in grants)
     bounds = {
         "scopes": tuple(scope for scope in client.scopes if scope in allowed.scopes),
-        "grant_types": tuple(grant for grant in client.grant_types if grant in allowed.grant_types),
+        "grant_types": grants,
+        "response_types": tuple(kind for kind in response_types if kind != "code_and_token"),
         "resources": allowed.resources,
     }
     return client.model_copy(update=bounds)

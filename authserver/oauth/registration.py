@@ -1,6 +1,7 @@
 """Dynamic client registration (RFC 7591) and management (RFC 7592)."""
 
 import hmac
+import re
 import time
 from typing import Any
 from urllib.parse import urlsplit
@@ -96,6 +97,8 @@ def _checked(provider: Provider, client_id: str, document: dict[str, Any], secre
     for key in _LISTS:
         if not isinstance(metadata.get(key, []), list) or len(metadata.get(key, [])) > MAX_URIS:
             raise _refusal(key, f"must be an array of at most {MAX_URIS} strings")
+    if not isinstance(metadata["scope"], str) or "[" in metadata["scope"]:
+        raise _refusal("scope", "must be a string of names with spaces between them")
     try:
         client = registered_clients.build(provider.core, client_id, metadata, secret_hash)
     except ValidationError as error:
@@ -110,16 +113,15 @@ def _checked(provider: Provider, client_id: str, document: dict[str, Any], secre
 def _check_reach(client: Client, metadata: dict[str, Any], allowed_grants: tuple[str, ...]) -> None:
     if len(client.grant_types) < len(set(metadata["grant_types"])) or not client.grant_types:
         raise _refusal("grant_types", f"use some of {', '.join(allowed_grants)}")
-    for response_type in client.response_types:
-        if response_type == "code_and_token" or (response_type != "code" and "implicit" not in client.grant_types):
-            raise _refusal("response_types", "use code; the others need the implicit grant type")
+    if len(client.response_types) < len(metadata["response_types"]):
+        raise _refusal("response_types", "use code; the others need the implicit grant type")
     for key in ("redirect_uris", "post_logout_redirect_uris"):
         for parts in map(urlsplit, getattr(client, key)):
             if parts.scheme == "http" and not is_loopback(parts.hostname):
                 raise _refusal(key, "use https, the app's own scheme, or http on loopback")
     for key in ("jwks_uri", "backchannel_logout_uri"):
-        if not metadata.get(key, "https:").startswith("https:"):
-            raise _refusal(key, "must be https, on a public address")
+        if not re.fullmatch(r"https:[^#]*", metadata.get(key, "https:")):
+            raise _refusal(key, "must be https, on a public address and without a fragment")
 
 
 def _refusal(key: str, remedy: str) -> ProtocolError:

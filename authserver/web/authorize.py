@@ -75,7 +75,7 @@ def proceed() -> Response:
             redirect_uri=wanted.redirect_uri,
         )
     answer = answers.approve(provider(), client, wanted, session)
-    pending.save(core(), wanted, trip.resume["flow"], pending.FINISHED_SECONDS)
+    pending.finish(core(), wanted, trip.resume["flow"])
     return send(answer)
 
 

@@ -1,5 +1,7 @@
 """Signing out, by the user or at a client's request."""
 
+from dataclasses import astuple
+
 from flask import Blueprint, Response, request
 
 from authserver.oauth import end_session
@@ -19,7 +21,7 @@ blueprint = Blueprint("logout", __name__)
 def receive() -> Response:
     parameters = Parameters(visit.query_pairs() + visit.body_pairs())
     wanted = end_session.check(provider(), Request(request.method, core().settings.url("/oauth/logout"), parameters))
-    sealed = core().keyring.seal("logout request", [wanted.redirect_uri, wanted.session_id])
+    sealed = core().keyring.seal("logout request", astuple(wanted))
     # A GET, so that the cookies which another site's POST lacks come along.
     return redirect(core().settings.url("/logout", request=sealed, ui_locales=parameters.get("ui_locales")))
 
@@ -38,7 +40,7 @@ def show() -> Response:
 @blueprint.post("/logout")
 def submit() -> Response:
     doors.leave()
-    if url := _wanted().redirect_uri or journey().destination:
+    if url := _wanted().way_back(provider()) or journey().destination:
         return redirect(url)
     return render(LoggedOut(login_url=core().settings.url("/login")))
 

@@ -55,7 +55,8 @@ def _create_grant(provider: Provider, client: Client, request: AuthorizationRequ
         "is_legacy": request.is_legacy,
         "expires_at": int(time.time()) + code_seconds,
     }
-    details = {"code": code, "claims": request.claims, "resources": request.resources, "proof_key": request.proof_key}
+    details: dict[str, Any] = {"code": code, "claims": request.claims, "resources": request.resources}
+    details |= {name: value for name, value in (("proof_key", request.proof_key), ("acr", request.acr)) if value}
     granted = scopes.still_allowed(request.scopes, client)
     with core.db.write() as tx:
         backchannel_logout.note(core, tx, session, client)

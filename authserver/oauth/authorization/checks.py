@@ -44,6 +44,13 @@ def find_client(provider: Provider, parameters: Parameters) -> Client:
     raise ProtocolError("invalid_client", "client_id is not registered here.")
 
 
+def echoed(parameters: Parameters, name: str) -> str | None:
+    """A value that goes back to the client, and so must fit in a URL."""
+    if len(parameters.get(name) or "") > MAX_ECHOED_LENGTH:
+        raise invalid_request(f"Keep {name} within {MAX_ECHOED_LENGTH} characters.")
+    return parameters.get(name)
+
+
 def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
     """Just enough of the request to send an error to the client (RFC 6749 §4.1.2.1)."""
     parameters.refuse_repeats("redirect_uri")
@@ -52,9 +59,7 @@ def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
         raise invalid_request("redirect_uri is not one of this client's redirect_uris; it must match exactly.")
     if not sent and (len(client.redirect_uris) != 1 or "openid" in parameters.words("scope")):
         raise invalid_request("Send the redirect_uri parameter.")
-    state = parameters.get("state")
-    if len(state or "") > MAX_ECHOED_LENGTH:
-        raise invalid_request(f"Keep state within {MAX_ECHOED_LENGTH} characters.")
+    state = echoed(parameters, "state")
     request = AuthorizationRequest(client.client_id, sent or client.redirect_uris[0], bool(sent), state)
     request.response_type = " ".join(sorted(parameters.words("response_type")))
     has_token = bool({"token", "id_token"} & set(parameters.words("response_type")))
@@ -119,10 +124,9 @@ def check_proof_key(case: Case) -> None:
 
 def check_nonce(case: Case) -> None:
     """OIDC Core §3.2.2.1 and §3.3.2.11."""
-    nonce = case.parameters.require("nonce") if "id_token" in case.request.returns else case.parameters.get("nonce")
-    if len(nonce or "") > MAX_ECHOED_LENGTH:
-        raise invalid_request(f"Keep nonce within {MAX_ECHOED_LENGTH} characters.")
-    case.request.nonce = nonce
+    if "id_token" in case.request.returns:
+        case.parameters.require("nonce")
+    case.request.nonce = echoed(case.parameters, "nonce")
 
 
 def check_prompt(case: Case) -> None:
@@ -164,8 +168,11 @@ def check_claims(case: Case) -> None:
         case.request.subject = str(subject)
     acr = wishes["id_token"].get("acr", {})
     values = acr["values"] if isinstance(acr.get("values"), list) else [acr["value"]] if "value" in acr else []
-    if acr.get("essential") and values and not any(value in claims.ACR_VALUES for value in values):
-        raise ProtocolError("unmet_authentication_requirements", "Ask for one of acr_values_supported.")
+    if acr.get("essential") and values:  # §5.5.1.1
+        known = [value for value in claims.ACR_VALUES if value in values]
+        if not known:
+            raise ProtocolError("unmet_authentication_requirements", "Ask for one of acr_values_supported.")
+        case.request.acr = known[0] if len(known) == 1 else None
     case.request.wants_second_factor |= _prefers_second_factor(values)
 
 

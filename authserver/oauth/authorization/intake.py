@@ -23,7 +23,7 @@ def receive(provider: Provider, parameters: Parameters) -> tuple[Client, Authori
     reference = parameters.get("request_uri") or ""
     if reference.startswith(PUSHED_PREFIX):
         stored = provider.core.store.take(f"pushed {client.client_id} {reference}")
-        if not stored:
+        if not stored or not client.check_redirect_uri(stored["redirect_uri"]):
             raise ProtocolError("invalid_request_uri", "request_uri is expired, used or another client's. Push again.")
         return client, AuthorizationRequest(**stored | {"received_ms": int(time.time() * 1000)})
     try:

@@ -1,7 +1,7 @@
 """An authorization request once it is checked, and its place in the short-lived store while the user is busy."""
 
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from authserver.accounts.context import Core
 from authserver.oauth.claims import SCOPE_OF
@@ -32,6 +32,9 @@ class AuthorizationRequest:
     login_hint: str | None = None
     ui_locales: list[str] = field(default_factory=list)
     wants_second_factor: bool = False
+    # The only class that the client accepts, if it insists on one.
+    acr: str | None = None
+    is_answered: bool = False
     received_ms: int = field(default_factory=lambda: int(time.time() * 1000))
 
     @property
@@ -55,6 +58,11 @@ def save(core: Core, request: AuthorizationRequest, flow: str | None = None, sec
     flow = flow or f"{new_id()}.{request.client_id}"
     core.store.put(f"flow {flow}", asdict(request), seconds)
     return flow
+
+
+def finish(core: Core, request: AuthorizationRequest, flow: str) -> None:
+    if not request.is_answered:
+        save(core, replace(request, is_answered=True), flow, FINISHED_SECONDS)
 
 
 def load(core: Core, flow: str) -> AuthorizationRequest | None:

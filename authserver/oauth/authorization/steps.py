@@ -23,6 +23,8 @@ class Step(Enum):
 
 
 def next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:
+    if request.response_type not in client.response_types or not set(request.resources) <= set(client.resources):
+        raise Refusal(request, ProtocolError("unauthorized_client", "The client's entry has changed. Ask again."))
     step = _next_step(core, client, request, session)
     if step and "none" in request.prompt:
         error, action = step.value

@@ -41,19 +41,18 @@ class UserGrant(TokenGrant):
 
     def accept(self, grant: Grant) -> None:
         """Check that this request may draw on the grant."""
-        self.grant, parameters = grant, self.request.parameters
+        self.grant = grant
         if grant.details.get("proof_key") not in (None, self.request.proof_key):  # RFC 9449 §5 and §10
             raise invalid_grant("Send a DPoP proof by the key that this grant is bound to.")
         self.scopes = scopes.still_allowed(grant.scopes, self.client)
-        # RFC 8707 §2.2: the authorization's resources, or some of them.
-        authorized = grant.details.get("resources")
-        self.audience = scopes.resources(parameters, authorized or self.client.resources) or authorized or ()
+        self.audience = scopes.audience(self.request.parameters, self.client, grant.details.get("resources", ()))
 
-    def redeem(self) -> bool:
-        """Spend the grant's first credential. A public client's refresh tokens stay bound to its DPoP key."""
+    def redeem(self, generation: int = 0) -> bool:
+        """Spend a code or a refresh token. A public client's next ones are bound to its DPoP key (RFC 9449 §5)."""
         binding = {"proof_key": self.request.proof_key if self.client.is_public else None}
         changes = binding if binding["proof_key"] != self.grant.details.get("proof_key") else {}
-        return self.grant.generation == 0 and families.advance(self.server.core, self.grant, self.client, **changes)
+        is_current = self.grant.generation == generation
+        return is_current and families.advance(self.server.core, self.grant, self.client, **changes)
 
     def tokens(self, generation: int = 0, nonce: str | None = None) -> Reply:
         provider, client, grant = self.server, self.client, self.grant

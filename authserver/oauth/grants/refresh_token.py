@@ -30,8 +30,7 @@ class RefreshTokenGrant(UserGrant):
 
     def create_token_response(self) -> Reply:
         core, grant = self.server.core, self.grant
-        is_spent_now = self.generation == grant.generation and families.advance(core, grant, self.client)
-        if not (is_spent_now or self._is_within_grace(families.find(core, grant.id))):
+        if not (self.redeem(self.generation) or self._is_within_grace(families.find(core, grant.id))):
             families.revoke(core, self.request.caller(), grant.user.id, grant.id, "refresh_token_reused")
             raise invalid_grant("The refresh token was used before, so its family is revoked. Start the sign-in again.")
         return self.tokens(self.generation)
