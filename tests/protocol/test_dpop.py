@@ -1,0 +1,126 @@
+"""Tokens that are bound to a key."""
+
+import time
+
+import pytest
+
+from tests.protocol.wire import Signer, altered, answer_of, change_client, refusal, signer, unsigned, verified
+from tests.support.parallel import race
+
+BAD_PROOF = (400, "invalid_dpop_proof")
+
+
+def proof(server, key=None, **changes):
+    return (key or signer()).proof(f"{server.issuer}/oauth/token", **changes)
+
+
+def own_token(server, headers):
+    return server.app("service").call("/oauth/token", headers, grant_type="client_credentials")
+
+
+def bound_tokens(app):
+    return app.exchange(app.code(), headers=proof(app.server)).json()
+
+
+def test_every_advertised_algorithm_binds_a_token(server):
+    for algorithm in server.get("/.well-known/openid-configuration").json()["dpop_signing_alg_values_supported"]:
+        key = signer(algorithm=algorithm)
+        tokens = own_token(server, proof(server, key)).json()
+        facts = server.app("api").introspect(tokens["access_token"])
+        assert (tokens["token_type"], facts["token_type"], facts["cnf"]) == ("DPoP", "DPoP", {"jkt": key.thumbprint})
+
+
+def test_a_jwt_access_token_names_the_key(server):
+    change_client(server, "web", access_token_format="jwt")
+    assert verified(server, bound_tokens(server.app())["access_token"]).claims["cnf"] == {"jkt": signer().thumbprint}
+
+
+def test_a_bound_token_works_only_with_its_scheme_key_and_hash(server):
+    token, url = bound_tokens(server.app())["access_token"], f"{server.issuer}/oauth/userinfo"
+    scheme, sound = {"Authorization": f"DPoP {token}"}, signer().proof(url, "GET", token)
+    for headers, error in [
+        ({"Authorization": f"Bearer {token}"}, "invalid_token"),
+        ({"Authorization": f"Bearer {token}"} | sound, "invalid_token"),
+        (scheme, "invalid_token"),
+        (scheme | signer("stranger").proof(url, "GET", token), "invalid_token"),
+        (scheme | signer().proof(url, "GET"), "invalid_dpop_proof"),
+        (scheme | signer().proof(url, "GET", "another token"), "invalid_dpop_proof"),
+        (scheme | signer().proof(url, "POST", token), "invalid_dpop_proof"),
+    ]:
+        response = server.get(url, headers=headers)
+        assert refusal(response) == (401, error)
+        assert response.headers["WWW-Authenticate"].startswith(f'DPoP error="{error}"')
+    assert server.request("POST", url, data={"access_token": token}).status_code == 401
+    assert [server.get(url, headers=scheme | sound).status_code for _ in range(2)] == [200, 401]
+
+
+def test_a_bearer_token_does_not_pass_as_a_bound_one(server):
+    token, url = server.app().tokens()["access_token"], f"{server.issuer}/oauth/userinfo"
+    for headers in ({}, signer().proof(url, "GET", token)):
+        assert server.get(url, headers=headers | {"Authorization": f"DPoP {token}"}).status_code == 401
+
+
+@pytest.mark.filterwarnings("ignore:Key size")
+def test_faulty_proofs_are_refused(server):
+    now, sound = int(time.time()), proof(server)["DPoP"]
+    for changes in [
+        *({name: None} for name in ("htm", "htu", "iat", "jti")),
+        {"htm": "GET"},
+        {"htu": f"{server.issuer}/oauth/par"},
+        {"htu": "https://other.example/oauth/token"},
+        {"htu": 7},
+        {"iat": now - 300},
+        {"iat": now + 300},
+        {"iat": float("nan")},
+        {"header": {"typ": "JWT"}},
+        {"header": {"jwk": None}},
+        {"header": {"jwk": signer("stranger").public}},
+        {"header": {"jwk": signer().key.as_dict(private=True)}},
+        {"key": Signer("RS256", 1024)},
+    ]:
+        assert refusal(own_token(server, proof(server, **changes))) == BAD_PROOF, changes
+    for text in (unsigned(sound), altered(sound, jti="other"), f"{sound}, {sound}", "text"):
+        assert refusal(own_token(server, {"DPoP": text})) == BAD_PROOF
+
+
+def test_the_url_is_compared_in_its_normal_form(make_server):
+    server = make_server(issuer="https://id.example")
+    for url in ("https://id.example/oauth/token?a=b#c", "HTTPS://ID.example:443/oauth/%74oken"):
+        assert own_token(server, signer().proof(url)).ok
+
+
+def test_a_proof_works_once_for_as_long_as_it_is_valid(server, travel):
+    headers = proof(server, iat=int(time.time()) + 110)
+    assert sum(race(10, lambda _: own_token(server, headers).ok)) == 1
+    travel(200)
+    assert refusal(own_token(server, headers)) == BAD_PROOF
+
+
+@pytest.mark.parametrize("bound_at", ["the code exchange", "a refresh"])
+def test_a_public_clients_refresh_token_is_bound(server, bound_at):
+    app = server.app("spa")
+    if bound_at == "a refresh":
+        token = app.refresh(app.tokens()["refresh_token"], headers=proof(server)).json()["refresh_token"]
+    else:
+        token = bound_tokens(app)["refresh_token"]
+    for headers in (None, proof(server, signer("stranger"))):
+        assert refusal(app.refresh(token, headers=headers)) == (400, "invalid_grant")
+    assert app.refresh(token, headers=proof(server)).json()["token_type"] == "DPoP"
+
+
+def test_dpop_jkt_binds_the_code_and_a_confidential_client_may_then_change_keys(server):
+    app, other = server.app(), signer("next")
+    code = app.code(dpop_jkt=signer().thumbprint)
+    for headers in (None, proof(server, other)):
+        assert refusal(app.exchange(code, headers=headers)) == (400, "invalid_grant")
+    token = app.exchange(code, headers=proof(server)).json()["refresh_token"]
+    refreshed = app.refresh(token, headers=proof(server, other)).json()["access_token"]
+    assert app.introspect(refreshed)["cnf"] == {"jkt": other.thumbprint}
+
+
+def test_an_entry_can_require_dpop(server):
+    change_client(server, "web", dpop_bound_access_tokens=True, response_types=["code", "token"])
+    app = server.app()
+    assert refusal(app.exchange(app.code())) == BAD_PROOF
+    assert answer_of(app.authorize(response_type="token"))["error"] == "invalid_request"
+    assert bound_tokens(app)["token_type"] == "DPoP"
