@@ -11,15 +11,28 @@ from authserver.accounts.context import Caller, Core
 from authserver.storage.database import after_commit
 from authserver.storage.tables import audit_events
 
+NAMES = (
+    *("user_created", "signup_confirmed", "users_imported", "user_disabled", "user_enabled", "user_deleted"),
+    *("profile_updated", "address_verified", "email_changed", "mobile_changed", "identity_lost"),
+    *("group_joined", "group_left", "provider_linked", "provider_unlinked"),
+    *("signed_in", "signin_failed", "signed_out", "recovery_requested", "password_changed"),
+    *("second_factor_added", "second_factor_removed", "second_factor_failed"),
+    *("backup_code_used", "backup_codes_renewed"),
+    *("consent_given", "consent_revoked", "grant_revoked", "code_reused", "refresh_token_reused"),
+    *("client_registered", "client_deleted"),
+)
 # An outsider can cause these at will, so a webhook gets them only if it names them.
 _NOISY = ("signin_failed", "second_factor_failed", "recovery_requested")
 
 
 def record(core: Core, tx: Connection, caller: Caller, event: str, user_id: str | None, **details: Any) -> None:
+    client_id = details.pop("client_id", caller.client_id)
+    if caller.client_id not in (None, client_id):
+        details["by_client_id"] = caller.client_id
     entry = {
         "event": event,
         "user_id": user_id,
-        "client_id": details.pop("client_id", caller.client_id),
+        "client_id": client_id,
         "address": caller.address or None,
         "details": details,
         "created_at": int(time.time()),
@@ -28,7 +41,7 @@ def record(core: Core, tx: Connection, caller: Caller, event: str, user_id: str 
     for webhook in core.settings.webhooks:
         if event in webhook.events or not (webhook.events or event in _NOISY):
             core.outbox.add(tx, "webhook", {"to": webhook.url, "event": entry})
-    after_commit(tx, lambda: signals.announce(event, user_id, client_id=entry["client_id"], **details))
+    after_commit(tx, lambda: signals.announce(event, user_id, client_id=client_id, **details))
 
 
 def record_alone(core: Core, caller: Caller, event: str, user_id: str | None, **details: Any) -> None:

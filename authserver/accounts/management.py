@@ -34,17 +34,22 @@ def add(
     password: str | None,
     groups: Sequence[str] = (),
 ) -> User:
-    """An admin vouches for the identities, given by type, so they are verified at once."""
-    region = core.settings.phone_region
-    own = [Identity(addresses.of_type(kind, text, region), True) for kind, text in handles.items() if text]
-    if not own:
-        raise errors.IdentificationRequired("give an email address, a mobile number or a user name")
+    own = vouched_identities(core, handles)
     cleaned, names = profiles.clean(profile), [group_name(group) for group in groups]
     password_hash = None if password is None else NewPassword(password).hash(core)
     with core.db.write() as tx:
         user = registration.register(core, tx, caller, own, cleaned, password_hash, active=True)
         insert_groups(tx, user.id, names)
     return user
+
+
+def vouched_identities(core: Core, handles: Mapping[str, str | None]) -> list[Identity]:
+    """An admin vouches for these, given by type, so they are verified at once."""
+    region = core.settings.phone_region
+    own = [Identity(addresses.of_type(kind, text, region), True) for kind, text in handles.items() if text]
+    if not own:
+        raise errors.IdentificationRequired("give an email address, a mobile number or a user name")
+    return own
 
 
 def resolve(core: Core, reference: str) -> User:
@@ -57,8 +62,10 @@ def resolve(core: Core, reference: str) -> User:
 
 def page(core: Core, after: str = "", limit: int = 100, group: str | None = None) -> list[User]:
     """Users in the order of their ids."""
-    key = user_groups.c.user_id if group else tables.users.c.id
-    query = sa.select(key).where(key > after, *([user_groups.c.name == group] if group else []))
+    key = tables.users.c.id if group is None else user_groups.c.user_id
+    query = sa.select(key).where(key > after)
+    if group is not None:
+        query = query.where(user_groups.c.name == group_name(group))
     with core.db.read() as connection:
         return users.read_many(connection, connection.scalars(query.order_by(key).limit(limit)).all())
 
@@ -92,8 +99,11 @@ def describe(core: Core, found: Sequence[User]) -> list[dict[str, Any]]:
 def update_profile(core: Core, caller: Caller, user_id: str, changes: Mapping[str, Any]) -> None:
     """A field set to None or empty is removed."""
     with core.db.write() as tx:
-        user = users.locked(tx, user_id)
-        users.update(tx, user_id, profile=profiles.clean({**user.profile, **changes}))
+        old = users.locked(tx, user_id).profile
+        others = {field: value for field, value in old.items() if field != "name"}
+        # A name that was made of the given and family names follows them.
+        kept = others if profiles.clean(others).get("name") == old.get("name") else old
+        users.update(tx, user_id, profile=profiles.clean({**kept, **changes}))
         events.record(core, tx, caller, "profile_updated", user_id)
 
 
@@ -138,16 +148,19 @@ def insert_groups(tx: Connection, user_id: str, names: Sequence[str]) -> None:
         tx.execute(upsert(tx, user_groups).on_conflict_do_nothing(), rows)
 
 
-def set_membership(core: Core, caller: Caller, user_id: str, group: str, *, is_member: bool) -> None:
-    """A group exists while it has members."""
+def set_membership(core: Core, caller: Caller, user_id: str, group: str, *, is_member: bool) -> bool:
+    """Whether this changed anything. A group exists while it has members."""
     name = group_name(group)
     with core.db.write() as tx:
         users.locked(tx, user_id)
+        if (name in users.groups_of(tx, [user_id])[user_id]) == is_member:
+            return False
         if is_member:
             insert_groups(tx, user_id, [name])
         else:
             tx.execute(user_groups.delete().where(user_groups.c.user_id == user_id, user_groups.c.name == name))
         events.record(core, tx, caller, "group_joined" if is_member else "group_left", user_id, group=name)
+    return True
 
 
 def group_page(core: Core, after: str, limit: int) -> list[dict[str, Any]]:

@@ -2,50 +2,84 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 import click
 
+from authserver.accounts import events
 from authserver.accounts.context import Core
-from authserver.accounts.errors import AccountError
 from authserver.accounts.upstream_client import UpstreamClient
 from authserver.cli import context
-from authserver.config.clients_file import load_clients
-from authserver.config.errors import ConfigError
-from authserver.config.settings import load_settings
+from authserver.config.clients_file import ClientList, load_clients
+from authserver.config.errors import ConfigError, suggestion
+from authserver.config.settings import Settings, config_path, load_settings
 from authserver.config.urls import is_loopback
 from authserver.messaging import mail
-from authserver.messaging.outbox import TryLater
+from authserver.messaging.outbox import TryLater, Undeliverable
 from authserver.oauth.provider import Provider
 from authserver.outbound import RequestFailed
 from authserver.rendering import review
 from authserver.storage import schema
-from authserver.storage.outages import StoreUnavailable
+
+Result = TypeVar("Result")
 
 
 @click.command()
 def check() -> None:
     """Validate settings, clients, templates and services. Exits with 1 on a fault."""
-    provider = context.provider(load_settings(), prepare=False)
-    click.echo("ok       settings")
-    faults = 0
+    report = _Report()
+    settings = report.run("settings", _checked_settings)
+    if settings is None:
+        raise SystemExit(1)
+    has_clients = report.run("clients", partial(_checked_clients, settings)) is not None
+    # The rest can be checked without the clients.
+    usable = settings if has_clients else settings.model_copy(update={"clients_file": settings.data_dir / "none"})
+    provider = report.run("start-up", partial(context.provider, usable, prepare=False))
+    if provider is None:
+        raise SystemExit(1)
     for name, probe in _probes(provider):
-        try:
-            probe()
-            click.echo(f"ok       {name}")
-        except (ConfigError, StoreUnavailable, TryLater, RequestFailed, AccountError) as error:
-            faults += 1
-            click.echo("\n".join(f"FAULT    {name}: {line}" for line in str(error).splitlines()))
+        report.run(name, probe)
+    if has_clients and not provider.core.clients.current.clients:
+        click.echo(f"warning  {settings.clients_file} lists no clients; add one with `authserver clients add`")
     for warning in _warnings(provider.core):
         click.echo(f"warning  {warning}")
-    if faults:
+    if report.has_faults:
         raise SystemExit(1)
+
+
+class _Report:
+    has_faults = False
+
+    def run(self, name: str, probe: Callable[[], Result]) -> Result | None:
+        try:
+            result = probe()
+        except (*context.FAULTS, TryLater, Undeliverable, RequestFailed) as error:
+            self.has_faults = True
+            click.echo("\n".join(f"FAULT    {name}: {line}" for line in context.describe(error).splitlines()))
+            return None
+        click.echo(f"ok       {name}")
+        return result
+
+
+def _checked_settings() -> Settings:
+    settings = load_settings()
+    for event in (event for webhook in settings.webhooks for event in webhook.events):
+        if event not in events.NAMES:
+            raise ConfigError(f"webhooks.events: unknown event '{event}'; {suggestion(event, events.NAMES)}")
+    return settings
+
+
+def _checked_clients(settings: Settings) -> ClientList:
+    """Only the default file may be absent."""
+    is_wanted = settings.clients_file.exists() or settings.clients_file != config_path().absolute().with_name(
+        "clients.yaml"
+    )
+    return load_clients(settings.clients_file) if is_wanted else ClientList()
 
 
 def _probes(provider: Provider) -> Iterator[tuple[str, Callable[[], object]]]:
     core, settings = provider.core, provider.core.settings
-    if settings.clients_file.exists() or settings.clients_file.name != "clients.yaml":
-        yield "clients", partial(load_clients, settings.clients_file)
     yield "templates", partial(review.check, settings, core.renderer, core.clients.current.clients)
     yield "database", partial(_check_database, provider)
     if settings.redis_url:
@@ -68,8 +102,6 @@ def _check_mail(url: str) -> None:
 
 def _warnings(core: Core) -> Iterator[str]:
     settings = core.settings
-    if not core.clients.current.clients:
-        yield f"{settings.clients_file} lists no clients; add one with `authserver clients add`"
     if not settings.mail.url:
         yield f"mail.url is unset, so mail is saved in {settings.data_dir / 'mail'} and reaches no one"
     if settings.sms.url and not settings.sms.allowed_countries:

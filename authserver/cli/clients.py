@@ -1,5 +1,6 @@
 """`authserver clients`"""
 
+import re
 from typing import Any
 
 import click
@@ -11,6 +12,8 @@ from authserver.config.client import hash_secret
 from authserver.config.settings import load_settings
 from authserver.oauth import registered_clients
 from authserver.storage.keyring import new_secret
+
+_LIST_KEYS = ("redirect_uris", "grant_types", "response_types", "scopes")
 
 
 @click.group()
@@ -32,20 +35,20 @@ def list_clients() -> None:
 @clients.command()
 @click.argument("client_id")
 @click.option("--title", help="What users see.")
-@click.option("--redirect-uri", "redirect_uris", multiple=True)
-@click.option("--scope", "scopes", multiple=True, help="[default: openid profile email]")
+@click.option("--redirect-uri", "redirect_uris", multiple=True, help="Where users return to. May be repeated.")
+@click.option("--scope", "scopes", multiple=True, help="May be repeated. [default: openid profile email]")
 @click.option("--grant-type", "grant_types", multiple=True, help="[default: authorization_code refresh_token]")
+@click.option("--response-type", "response_types", multiple=True, help="[default: code]")
 @click.option("--public", is_flag=True, help="Make no secret: for browser and native apps.")
 def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...]) -> None:
     """Add a client to clients.yaml. Its secret is shown once, and stored as a hash."""
     path, secret = load_settings().clients_file, None if public else new_secret()
-    entry: dict[str, Any] = {
-        "client_id": client_id,
-        "title": title,
-        "client_secret_hash": secret and hash_secret(secret),
-    }
-    entry |= {name: list(lists[name]) for name in ("redirect_uris", "grant_types", "scopes")}
-    clients_editor.add(path, {name: value for name, value in entry.items() if value})
+    entry: dict[str, Any] = {"title": title, "client_secret_hash": secret and hash_secret(secret)}
+    entry |= {name: list(lists[name]) for name in _LIST_KEYS}
+    try:
+        clients_editor.add(path, {"client_id": client_id} | {name: value for name, value in entry.items() if value})
+    except clients_editor.BadEntry as error:
+        raise click.UsageError(_in_terms_of_options(str(error))) from None
     click.echo(f"Added {client_id} to {path}")
     if secret:
         click.echo(f"client_secret: {secret}\nCopy it now: only its hash is stored.")
@@ -54,7 +57,18 @@ def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...
 @clients.command()
 @click.argument("client_id")
 def remove(client_id: str) -> None:
-    """Remove a client that registered itself."""
-    if not registered_clients.delete(context.core(), Caller(), client_id):
-        raise click.ClickException(f"No client registered itself as {client_id}. Remove others from clients.yaml.")
-    click.echo(f"Removed {client_id}")
+    """Remove a client from clients.yaml, or one that registered itself. Its tokens stop working."""
+    path = load_settings().clients_file
+    if clients_editor.remove(path, client_id):
+        click.echo(f"Removed {client_id} from {path}")
+    elif registered_clients.delete(context.core(), Caller(), client_id):
+        click.echo(f"Removed {client_id}, which had registered itself")
+    else:
+        raise click.ClickException(f"There is no client {client_id}; see `authserver clients list`.")
+
+
+def _in_terms_of_options(faults: str) -> str:
+    faults = faults.replace("add client_secret", "leave out --public")
+    for key in _LIST_KEYS:
+        faults = re.sub(rf"(?<!')\b{key}\b", "--" + key.removesuffix("s").replace("_", "-"), faults)
+    return faults.replace("top-level 'scopes'", "top-level 'scopes' of clients.yaml")

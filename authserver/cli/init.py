@@ -1,5 +1,7 @@
 """`authserver init`"""
 
+import shlex
+
 import click
 
 from authserver.config.settings import config_path
@@ -46,6 +48,9 @@ def init() -> None:
         if path.exists():
             click.echo(f"Kept {path}")
         else:
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, encoding="utf-8")
             click.echo(f"Wrote {path}")
-    click.echo("Next: authserver users add you@example.com && authserver serve")
+    named = click.get_current_context().find_root().params["config"]
+    command = f"authserver --config {shlex.quote(named)}" if named else "authserver"
+    click.echo(f"Next: {command} users add you@example.com && {command} serve")

@@ -6,11 +6,8 @@ from typing import Any
 
 import click
 
-from authserver.accounts.errors import AccountError
-from authserver.cli import check, clients, demo, init, keys, maintenance, serve, templates, transfer, users
-from authserver.config.errors import ConfigError
+from authserver.cli import check, clients, context, demo, init, keys, maintenance, serve, templates, transfer, users
 from authserver.config.settings import CONFIG_VARIABLE
-from authserver.storage.outages import StoreUnavailable
 
 
 class _Group(click.Group):
@@ -19,8 +16,8 @@ class _Group(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except (ConfigError, AccountError, StoreUnavailable, OSError) as error:
-            raise click.ClickException(str(error)) from error
+        except context.FAULTS as error:
+            raise click.ClickException(context.describe(error)) from error
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

@@ -10,6 +10,7 @@ from authserver.accounts.context import Caller, Core
 from authserver.accounts.errors import UserNotFound
 from authserver.accounts.users import User
 from authserver.cli import context
+from authserver.config.encodings import marked_encoding
 
 _password_stdin = click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
 _user = click.argument("reference", metavar="USER")
@@ -22,10 +23,10 @@ def users() -> None:
 
 @users.command()
 @click.argument("email")
-@click.option("--name")
-@click.option("--mobile")
-@click.option("--username")
-@click.option("--group", "groups", multiple=True)
+@click.option("--name", help="Their full name.")
+@click.option("--mobile", help="A mobile number to sign in with, such as +447400123456.")
+@click.option("--username", help="A user name to sign in with.")
+@click.option("--group", "groups", multiple=True, help="May be repeated.")
 @_password_stdin
 def add(
     email: str,
@@ -37,7 +38,9 @@ def add(
 ) -> None:
     """Add a user, verified at once."""
     handles = {"email": email, "mobile": mobile, "username": username}
-    user = management.add(context.core(), Caller(), handles, {"name": name}, _password(password_stdin), groups)
+    core = context.core()
+    management.vouched_identities(core, handles)  # A typo shows before the password is asked for.
+    user = management.add(core, Caller(), handles, {"name": name}, _password(password_stdin), groups)
     click.echo(f"Added {user.sign_in_name} with id {user.id}")
 
 
@@ -106,15 +109,25 @@ def remove_factors(reference: str) -> None:
     click.echo(f"Removed the second factors of {user.sign_in_name}")
 
 
-@users.command("set-group")
+@users.command("join-group")
 @_user
 @click.argument("group")
-@click.option("--remove", is_flag=True, help="Take the user out of it.")
-def set_group(reference: str, group: str, remove: bool) -> None:
+def join_group(reference: str, group: str) -> None:
     """Put a user in a group."""
     core, user = resolve(reference)
-    management.set_membership(core, Caller(), user.id, group, is_member=not remove)
-    click.echo(f"{user.sign_in_name} is {'not ' if remove else ''}in {group}")
+    management.set_membership(core, Caller(), user.id, group, is_member=True)
+    click.echo(f"{user.sign_in_name} is in {group}")
+
+
+@users.command("leave-group")
+@_user
+@click.argument("group")
+def leave_group(reference: str, group: str) -> None:
+    """Take a user out of a group."""
+    core, user = resolve(reference)
+    if not management.set_membership(core, Caller(), user.id, group, is_member=False):
+        raise click.ClickException(f"{user.sign_in_name} is not in {group}; see `authserver users show`.")
+    click.echo(f"{user.sign_in_name} has left {group}")
 
 
 def resolve(reference: str) -> tuple[Core, User]:
@@ -127,5 +140,11 @@ def resolve(reference: str) -> tuple[Core, User]:
 
 def _password(from_stdin: bool) -> str:
     if from_stdin:
-        return sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n")
+        raw = sys.stdin.buffer.read(1 << 16)
+        password, _, more = raw.decode(marked_encoding(raw)).partition("\n")
+        if more.strip():
+            raise click.ClickException("Standard input holds several lines; send the password alone.")
+        return password.removesuffix("\r")
+    if not sys.stdin.isatty():
+        raise click.UsageError("There is no terminal to ask for the password; pipe it in with --password-stdin.")
     return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal
 
+import phonenumbers
 from pydantic import AfterValidator, Field
 
 from authserver.config.urls import origin_of
@@ -31,8 +32,8 @@ def _origins(values: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _region(value: str) -> str:
-    if not re.fullmatch(r"[A-Za-z]{2}", value):
-        raise ValueError("must be a two-letter country code, such as GB")
+    if value.upper() not in phonenumbers.SUPPORTED_REGIONS:
+        raise ValueError("must be a country's ISO 3166 code alone, in two ASCII letters, such as GB")
     return value.upper()
 
 
@@ -48,7 +49,7 @@ class BrandingSettings(Section):
 class TemplateSettings(Section):
     dir: Path | None = None
     url: WebUrl | None = None
-    secret: SharedSecret | None = None
+    secret: SharedSecret | None = Field(None, repr=False)
     timeout_seconds: Annotated[float, Field(gt=0, le=30)] = 2
     asset_origins: Annotated[Words, AfterValidator(_origins)] = ()
     allow_inline_styles: bool = False

@@ -1,70 +1,187 @@
-"""Adds an entry to clients.yaml as new lines, so that every other line stays as it was typed."""
+"""Adds and removes entries of clients.yaml as text, so that every other line stays as it was typed."""
 
 import json
 import os
 import re
 import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-
 from authserver.config import yaml_file
-from authserver.config.clients_file import parse_clients
+from authserver.config.client import Client
+from authserver.config.clients_file import ClientList, parse_clients
 from authserver.config.errors import ConfigError
+
+_GAP = r"(?:\s|#[^\n]*+)*+"  # What may stand around a comma between brackets.
+
+
+class BadEntry(ConfigError):
+    """The fault is in the new entry, not in the file."""
 
 
 def add(path: Path, entry: dict[str, Any]) -> None:
-    """The file is replaced only by one that is valid and holds the same clients plus this one."""
-    old = yaml_file.read_text(path) if path.exists() else "clients: []\n"
-    before = parse_clients(old, path)
-    if entry.get("client_id") in before.by_id:
-        raise ConfigError(f"{path} already has a client {entry['client_id']}")
-    new = _with_entry(old, entry)
-    try:
-        after = parse_clients(new, path)
-    except ConfigError as error:
-        raise ConfigError(re.sub(r"(?m)^.*?:\d+: (clients\.)?", "", str(error))) from None
-    if after.clients[:-1] != before.clients or after.scopes != before.scopes:
-        raise ConfigError(f"{path} is laid out in a way that cannot be added to; write the entry by hand")
-    _replace(path.resolve(), new)
+    with _turn(path):
+        old = yaml_file.read_text(path) if path.exists() else "clients: []\n"
+        before = parse_clients(old, path)
+        if entry["client_id"] in before.by_id:
+            raise ConfigError(f"{path} already has a client {entry['client_id']}; choose another id, or remove it")
+        try:
+            wanted = ClientList.checked({"scopes": before.scopes, "clients": [entry]}, lambda _: "")
+        except ConfigError as error:
+            raise BadEntry(re.sub(r"(?m)^: clients\.", "", str(error))) from None
+        _store(path, _Layout(old, path).with_entry(entry), before, (*before.clients, *wanted.clients))
 
 
-def _with_entry(text: str, entry: dict[str, Any]) -> str:
-    lines = text.rstrip("\n").split("\n")
-    key, value = next(pair for pair in YAML(typ="safe", pure=True).compose(text).value if pair[0].value == "clients")
-    if not value.value:  # "clients:" or "clients: []"
-        lines[key.start_mark.line] = re.sub(r":\s*(\[\s*\]|~|null)", ":", lines[key.start_mark.line], count=1)
-        place, indent = key.start_mark.line + 1, key.start_mark.column + 2
-    elif value.flow_style:
-        raise ConfigError("clients is written in brackets; give each client its own '- ' line first")
-    else:
-        place = value.end_mark.line + bool(
-            value.end_mark.line < len(lines) and lines[value.end_mark.line][: value.end_mark.column].strip()
-        )
-        indent = value.start_mark.column
-        while place > len(lines) or not lines[place - 1].strip() or lines[place - 1].startswith("#"):
-            place -= 1  # Comments at the margin belong to what follows.
-    added = [
-        f"{' ' * indent}{'  ' if index else '- '}{name}: {_written(entry[name])}" for index, name in enumerate(entry)
-    ]
-    return "\n".join([*lines[:place], *added, *lines[place:], ""])
+def remove(path: Path, client_id: str) -> bool:
+    """Comments inside the entry go with it. False if the file has no such client."""
+    with _turn(path):
+        old = yaml_file.read_text(path) if path.exists() else "clients: []\n"
+        before = parse_clients(old, path)
+        if client_id not in before.by_id:
+            return False
+        others = tuple(client for client in before.clients if client.client_id != client_id)
+        _store(path, _Layout(old, path).without(list(before.by_id).index(client_id)), before, others)
+        return True
+
+
+class _Layout:
+    """Where the list of clients and its entries stand in the text."""
+
+    def __init__(self, text: str, path: Path) -> None:
+        self.text = text if text.endswith("\n") else text + "\n"
+        self.root = yaml_file.compose(self.text, path)
+        pairs = [pair for pair in self.root.value if pair[0].value == "clients"]
+        if not pairs:
+            raise _by_hand(path)
+        self.key, self.list = pairs[0]
+        self.items = self.list.value if isinstance(self.list.value, list) else []
+
+    def with_entry(self, entry: dict[str, Any]) -> str:
+        text, start, end = self.text, self.list.start_mark.index, self.list.end_mark.index
+        if start == end:  # The parser places an empty value at whatever comes next.
+            start = end = text.index(":", self.key.end_mark.index) + 1
+        if self.items and not self.list.flow_style:
+            first, place = self._block_span(len(self.items) - 1)
+            return text[:place] + _block(entry, text.index("-", first) - first) + text[place:]
+        if self.items or self.root.flow_style or "#" in text[start:end]:
+            return self._with_flow_entry(_json(entry), start, end)
+        # "clients:", "clients: []" or "clients: null"
+        head = text[:start].rstrip() + text[end : (place := text.index("\n", end) + 1)]
+        return head + _block(entry, self.key.start_mark.column + 2) + text[place:]
+
+    def without(self, index: int) -> str:
+        text = self.text
+        if not self.list.flow_style:
+            start, end = self._block_span(index)
+            return text[:start] + text[end:]
+        start, end = self.items[index].start_mark.index, self.items[index].end_mark.index
+        head, tail = text[:start], text[end:]
+        tail, had_comma = re.subn(rf"\A({_GAP}),", r"\1", tail)
+        if index and not had_comma:
+            last = self.items[index - 1].end_mark.index
+            head = head[:last] + re.sub(rf"\A({_GAP}),", r"\1", head[last:])
+        if re.search(r"\n *\Z", head) and re.match(r" *\n", tail):  # It had its lines to itself.
+            return head.rstrip(" ") + tail.partition("\n")[2]
+        return head + tail
+
+    def _with_flow_entry(self, written: str, start: int, end: int) -> str:
+        text = self.text
+        if not isinstance(self.list.value, list):
+            return f"{text[:start]} [{written}]{text[end:]}"
+        head, tail = text[: end - 1], text[end - 1 :]
+        last = self.items[-1].end_mark.index if self.items else 0
+        if last and not re.match(rf"{_GAP},", head[last:]):
+            head = f"{head[:last]},{head[last:]}"
+        if margin := re.search(r"\n( *)\Z", head):
+            return f"{head}  {written}\n{margin[1]}{tail}"
+        return f"{head}{' ' if last else ''}{written}{tail}"
+
+    def _block_span(self, index: int) -> tuple[int, int]:
+        """An entry's whole lines. Comments after it are its own if they are indented deeper than its dash."""
+        start = self._dash_line(index)
+        is_last = index == len(self.items) - 1
+        end = self._line_start(self.list.end_mark.index) if is_last else self._dash_line(index + 1)
+        if is_last and self.text[end : self.list.end_mark.index].strip():
+            end = self.text.index("\n", end) + 1
+        foreign = re.compile(rf"\s*| {{0,{self.text.index('-', start) - start}}}#.*\n")
+        while foreign.fullmatch(self.text, previous := self._line_start(end - 1), end):
+            end = previous
+        return start, end
+
+    def _dash_line(self, index: int) -> int:
+        place = self._line_start(self.items[index].start_mark.index)
+        while place and not re.compile(r" *-\s").match(self.text, place):
+            place = self._line_start(place - 1)
+        return place
+
+    def _line_start(self, place: int) -> int:
+        return self.text.rfind("\n", 0, place) + 1
+
+
+def _block(entry: dict[str, Any], indent: int) -> str:
+    lines = (f"{'  ' if index else '- '}{name}: {_written(entry[name])}" for index, name in enumerate(entry))
+    return "".join(f"{' ' * indent}{line}\n" for line in lines)
 
 
 def _written(value: str | list[str]) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_written, value))}]"
     is_plain = re.fullmatch(r"\w(?:[\w./ -]|:(?=[\w/]))*(?<! )", value) and value.lower() != "null"
-    return value if is_plain else json.dumps(value.replace("${", "$${"), ensure_ascii=False)
+    return value if is_plain else _json(value)
+
+
+def _json(value: object) -> str:
+    text = re.sub(r"\$\{[^{}]*\}", r"$\g<0>", json.dumps(value, ensure_ascii=False))
+    return "".join(sign if sign.isprintable() else json.dumps(sign)[1:-1] for sign in text)
+
+
+def _by_hand(path: Path) -> ConfigError:
+    return ConfigError(f"{path}: this change would affect other entries, as through a YAML alias; make it by hand")
+
+
+@contextmanager
+def _turn(path: Path) -> Iterator[None]:
+    """Of two commands at once, the second must read what the first wrote."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    folder = os.open(path.resolve().parent, os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(folder)
+
+
+def _store(path: Path, text: str, before: ClientList, clients: tuple[Client, ...]) -> None:
+    """The file is replaced only by one that reads as exactly these clients."""
+    try:
+        after = parse_clients(text, path)
+    except ConfigError:
+        raise _by_hand(path) from None
+    if after.clients != clients or after.scopes != before.scopes:
+        raise _by_hand(path)
+    _replace(path.resolve(), text)
 
 
 def _replace(path: Path, text: str) -> None:
     """In one step, because a running server may read the file at any moment."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
-    draft.touch(mode=0o600 if path.exists() else 0o644)
-    draft.write_text(text, encoding="utf-8", newline="\r\n" if path.exists() and b"\r\n" in path.read_bytes() else "\n")
-    if path.exists():
-        shutil.copymode(path, draft)
-        if hasattr(os, "geteuid") and os.geteuid() == 0:
-            os.chown(draft, path.stat().st_uid, path.stat().st_gid)
-    draft.replace(path)
+    try:
+        draft.touch(mode=0o600 if path.exists() else 0o644)
+        is_windows_text = path.exists() and b"\r" in path.read_bytes()
+        draft.write_text(text, encoding="utf-8", newline="\r\n" if is_windows_text else "\n")
+        if path.exists():
+            shutil.copymode(path, draft)
+            if hasattr(os, "geteuid") and os.geteuid() == 0:
+                os.chown(draft, path.stat().st_uid, path.stat().st_gid)
+        draft.replace(path)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be replaced ({error.strerror}); its folder must be writable") from None
+    finally:
+        draft.unlink(missing_ok=True)

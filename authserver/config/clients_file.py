@@ -4,15 +4,16 @@ import logging
 import re
 import threading
 import time
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from authserver.config import yaml_file
 from authserver.config.client import Client
-from authserver.config.errors import ConfigError, FieldError, explain, suggestion
+from authserver.config.errors import ConfigError, FieldError, KeyPath, explain, suggestion
 from authserver.config.protocol_settings import ADMIN_SCOPE
 from authserver.config.values import Section
 
@@ -25,6 +26,13 @@ log = logging.getLogger(__name__)
 class ClientList(Section):
     scopes: dict[str, str] = Field({})
     clients: tuple[Client, ...] = ()
+
+    @classmethod
+    def checked(cls, data: dict[str, Any], locate: Callable[[KeyPath], str]) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise explain(error, cls, locate) from None
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -58,13 +66,10 @@ class ClientList(Section):
 
 def parse_clients(text: str, path: Path) -> ClientList:
     file = yaml_file.parse(text, path)
-    if "clients" not in file.data:
+    if not file.data.keys() - {"scopes"}:
         # Also what a half-written file looks like, which must not remove every client.
         raise ConfigError(f"{path}:1: has no top-level 'clients' key; write 'clients: []' for none")
-    try:
-        return ClientList.model_validate(file.data)
-    except ValidationError as error:
-        raise explain(error, ClientList, file.locate) from None
+    return ClientList.checked(file.data, file.locate)
 
 
 def load_clients(path: Path) -> ClientList:

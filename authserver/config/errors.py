@@ -1,18 +1,23 @@
 """Configuration faults, worded for the admin who has to mend them."""
 
 import difflib
+import re
+import traceback
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import AliasChoices, BaseModel, ValidationError
 
 KeyPath = tuple[str | int, ...]
 
+_KEY = re.compile(r"[\w .-]{1,60}")
 _REMEDIES = {
     "missing": "is required; add it",
     "bool_parsing": "must be true or false",
     "bool_type": "must be true or false",
     "int_parsing": "must be a whole number, without a unit",
+    "float_parsing": "must be a number such as 2.5, without a unit",
+    "path_type": "must be the path of a file or folder",
     "string_type": "must be text; put it in quotes",
     "model_type": "must be a group of indented 'key: value' lines",
     "dict_type": "must be a group of indented 'key: value' lines",
@@ -43,8 +48,10 @@ def explain(error: ValidationError, model: type[BaseModel], locate: Callable[[Ke
     lines = []
     for fault in error.errors():
         path, remedy = _reword(fault, model)
-        name = ".".join(part for part in path if isinstance(part, str))
-        lines.append(f"{locate(path)}: {name + ': ' if name else ''}{remedy}")
+        named = [part for part in path if isinstance(part, str) and part != "[key]"]
+        if fault["type"] == "extra_forbidden" and (fault["input"] is None or not _KEY.fullmatch(named[-1])):
+            named.pop()  # It may be a piece of a value, as in {client_secret: one,two}.
+        lines.append(f"{locate(path)}: {'.'.join(named) + ': ' if named else ''}{remedy}")
     return ConfigError("\n".join(lines))
 
 
@@ -53,9 +60,28 @@ def _reword(fault: Mapping[str, Any], model: type[BaseModel]) -> tuple[KeyPath, 
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, FieldError):
         return path + cause.path, str(cause)
+    if isinstance(cause, Exception):
+        return path, str(cause) if _is_ours(cause) else "is malformed; percent-encode the signs in a URL's password"
     if fault["type"] == "extra_forbidden":
-        return path, f"unknown key; {suggestion(str(path[-1]), _model_at(model, path[:-1]).model_fields)}"
-    return path, str(cause or _REMEDIES.get(fault["type"], fault["msg"]))
+        return path, _unknown_key(str(path[-1]), _model_at(model, path[:-1]))
+    if fault["type"] == "string_type" and fault["input"] is None:
+        return path, "is empty; fill it in, or remove it"
+    return path, _REMEDIES.get(fault["type"]) or re.sub(r"^(Input|String|Value) should", "must", fault["msg"])
+
+
+def _is_ours(error: Exception) -> bool:
+    """A library's message may quote the value, as urllib's do."""
+    modules = [frame.f_globals["__name__"] for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return all(module.startswith("authserver.") for module in modules)
+
+
+def _unknown_key(key: str, model: type[BaseModel]) -> str:
+    for name, field in model.model_fields.items():
+        if isinstance(field.validation_alias, AliasChoices) and key in field.validation_alias.choices:
+            return f"means the same as {name}; keep one of them"
+        if key.startswith(f"{name}."):
+            return f"unknown key; write '{name}:' on a line of its own, and the rest indented under it"
+    return f"unknown key; {suggestion(key, model.model_fields)}"
 
 
 def _model_at(model: type[BaseModel], path: KeyPath) -> type[BaseModel]:

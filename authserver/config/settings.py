@@ -1,5 +1,6 @@
 """The server's settings: authserver.yaml, overridden by AUTHSERVER_* variables."""
 
+import difflib
 import logging
 import os
 import re
@@ -8,13 +9,13 @@ from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, Field, ValidationError, field_validator
 
 from authserver.config import account_settings as accounts
 from authserver.config import operations_settings as operations
 from authserver.config import protocol_settings as protocol
 from authserver.config import yaml_file
-from authserver.config.errors import KeyPath, explain, suggestion
+from authserver.config.errors import ConfigError, FieldError, KeyPath, explain
 from authserver.config.urls import add_query, is_loopback, origin_of
 from authserver.config.values import OneOrMany, Section, WebUrl, Words
 
@@ -37,13 +38,23 @@ def _database_url(value: str) -> str:
     value = re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", value)
     if not re.match(r"postgresql\+psycopg://|sqlite:///(?!:memory:).", value):
         raise ValueError("must look like postgresql://user:password@host/name or sqlite:///path/to/file")
-    return value
+    return value if value.startswith("sqlite") else _whole_password(value)
 
 
 def _redis_url(value: str) -> str:
     if not value.startswith(("redis://", "rediss://", "unix://")):
         raise ValueError("must start with redis://, rediss:// or unix://")
-    return value
+    return _whole_password(value)
+
+
+def _whole_password(url: str) -> str:
+    """A driver would take the rest of a password with '@' or '/' for the host, and name that in its error."""
+    parts = urlsplit(url)
+    if parts.netloc.count("@") > 1 or (parts.netloc and "@" not in parts.netloc and "@" in url):
+        raise ValueError("must have '@', '/', '?' and '#' in its password percent-encoded, such as %40 for '@'")
+    if re.search(r":[^:\]]*[^\d:\]][^:\]]*$", parts.netloc.rpartition("@")[2]):
+        raise ValueError("has a bad port; use a number")
+    return url
 
 
 def _secret_key(value: str) -> str:
@@ -92,6 +103,15 @@ class Settings(Section):
     verification: accounts.VerificationSettings = accounts.VerificationSettings()
     webhooks: Annotated[tuple[operations.WebhookSettings, ...], OneOrMany] = ()
 
+    @field_validator("webhooks")
+    @classmethod
+    def _one_secret_each(cls, webhooks: tuple[operations.WebhookSettings, ...]) -> Any:
+        urls = [webhook.url for webhook in webhooks]
+        for index, url in enumerate(urls):
+            if url in urls[:index]:
+                raise FieldError(index, "url", message="is listed twice; give one entry all the events")
+        return webhooks
+
     @cached_property
     def base_path(self) -> str:
         return urlsplit(self.issuer).path
@@ -116,18 +136,39 @@ def config_path() -> Path:
 def load_settings() -> Settings:
     """Paths in the file, and the default paths, are relative to the file's folder."""
     path = config_path()
+    _refuse_near_miss(path)
     is_wanted = path.exists() or os.environ.get(CONFIG_VARIABLE)
     file = yaml_file.load(path) if is_wanted else yaml_file.YamlFile(path)
-    _anchor_paths(file.data, path.resolve().parent)
+    # Not resolve(): a mounted file is often a link into a folder that the next update removes.
+    _anchor_paths(file.data, path.absolute().parent)
 
     def locate(key: KeyPath) -> str:
-        variable = PREFIX + "__".join(part for part in key if isinstance(part, str)).upper()
-        return variable if variable in os.environ else file.locate(key)
+        own = PREFIX + "__".join(part for part in key if isinstance(part, str)).upper() + "__"
+        related = (name for name in _variables() if own.startswith(f"{name}__") or f"{name}__".startswith(own))
+        return next(related, None) or file.locate(key)
 
     try:
-        return Settings.model_validate(_overlay(file.data, _environment()))
+        settings = Settings.model_validate(_overlay(file.data, _environment()))
     except ValidationError as error:
         raise explain(error, Settings, locate) from None
+    _refuse_near_miss(settings.clients_file)
+    return settings
+
+
+def setting_names(model: type[Section] = Settings) -> list[str]:
+    """Dotted, as in `mail.url`."""
+    names = []
+    for name, field in model.model_fields.items():
+        inner = setting_names(type(field.default)) if isinstance(field.default, Section) else []
+        names += [f"{name}.{key}" for key in inner] or [name]
+    return names
+
+
+def _refuse_near_miss(path: Path) -> None:
+    """An absent file means the defaults, which must not hide one that is named a little differently."""
+    for near in (path.parent / f"{path.stem}.yml", path.parent / f"{path.name}.txt"):
+        if near.exists() and not path.exists():
+            raise ConfigError(f"{near}: is not read under this name; rename it to {path.name}")
 
 
 def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
@@ -135,19 +176,25 @@ def _anchor_paths(data: dict[str, Any], folder: Path) -> None:
         data[name] = data.get(name) or str(Settings.model_fields[name].default)
     for section, name in ((data, "data_dir"), (data, "clients_file"), (data.get("templates"), "dir")):
         if isinstance(section, dict) and isinstance(section.get(name), str):
-            section[name] = folder / Path(section[name]).expanduser()
+            section[name] = folder / os.path.expanduser(section[name])  # noqa: PTH111 - Path's raises on ~nobody
+
+
+def _variables() -> dict[str, str]:
+    own = {name: text for name, text in os.environ.items() if name.startswith(PREFIX) and name != CONFIG_VARIABLE}
+    return {name: text for name, text in sorted(own.items()) if text}
 
 
 def _environment() -> dict[str, Any]:
     """The variables as nested text, so that they share the file's validation."""
     values: dict[str, Any] = {}
-    for variable, text in os.environ.items():
+    for variable, text in _variables().items():
         keys = variable.removeprefix(PREFIX).lower().split("__")
-        if not variable.startswith(PREFIX) or variable == CONFIG_VARIABLE or not text:
-            continue
         if keys[0] not in Settings.model_fields:
             # No fault: Kubernetes sets AUTHSERVER_PORT and more for a service of that name.
-            log.warning("%s is no setting; %s", variable, suggestion(keys[0], Settings.model_fields))
+            known = [name.replace(".", "__") for name in setting_names()]
+            close = "".join(difflib.get_close_matches("__".join(keys), known, n=1, cutoff=0.8))
+            hint = f"; did you mean {PREFIX}{close.upper()}?" if close else ""
+            log.warning("%s is no setting and is ignored%s", variable, hint)
             continue
         value: Any = text
         for key in reversed(keys):

@@ -28,7 +28,10 @@ def _as_list(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if value.startswith("["):  # How an environment variable spells a list.
-        return json.loads(value)
+        try:
+            return json.loads(value)
+        except (ValueError, RecursionError):
+            raise ValueError('starts with "[" and so must be a JSON list, such as ["one", "two"]') from None
     return [value] if value else []
 
 
@@ -43,7 +46,10 @@ def _web_url(value: str) -> str:
     parts = urlsplit(value)
     if parts.scheme not in ("http", "https") or not parts.hostname or not is_plain(value):
         raise ValueError("must be a full http:// or https:// URL, without spaces")
-    _ = parts.port  # Raises on a port that is no number.
+    try:
+        _ = parts.port
+    except ValueError:
+        raise ValueError("has a bad port; use a number up to 65535") from None
     return value
 
 
@@ -64,4 +70,4 @@ Link = Annotated[str, AfterValidator(_link)]  # A full URL, or a path under the 
 Sender = Annotated[str, AfterValidator(_sender)]
 SharedSecret = Annotated[str, Field(min_length=16)]
 Seconds = Annotated[int, Field(gt=0, le=10 * 365 * 86400)]
-Count = Annotated[int, Field(gt=0)]
+Count = Annotated[int, Field(gt=0, le=10**9)]

@@ -1,8 +1,8 @@
 """Reads a YAML file as people save it. Every scalar stays text, as typed, and keeps its line number."""
 
 import logging
-import os
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from authserver.config import yaml_scalars
 from authserver.config.encodings import marked_encoding
 from authserver.config.errors import ConfigError, KeyPath
 
@@ -18,7 +19,21 @@ MAX_BYTES = 4 * 1024 * 1024
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # Counted with aliases expanded.
 
-_VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
+# Other code pages, and UTF-8 with one stray byte, come out of Windows-1252 as odd signs or long runs of accents.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{4}|[\xc2\xc3][^\x00-\x7fÀ-ÿ]|[^\x00-\x7fÀ-ÿŠšŽžŒœŸ\xa0¡£§©«®°·»¿€•…™\u2013\u2014\u2018-\u201e]"
+)
+_ODD_SPACE = re.compile(r"^[ -]*(?:[\w.]+: *)?[\xa0\u2000-\u200b\u202f\u3000]|^[ -]*[\w.]+\xa0:", re.MULTILINE)
+# What a line that YAML cannot read may look like, and the remedy. The parser's own words can quote a secret.
+_SYNTAX_FAULTS = (
+    (r"^[^#]*\t", "holds a tab; YAML needs spaces"),
+    (r"^```", "is a Markdown code fence; remove it"),
+    (r"^---", "starts a second YAML document; remove the line"),
+    (r'"[^"]*\\', "a backslash between double quotes starts an escape; use single quotes"),
+    (r"^[ -]*[\w.]+:[^\s/]", "needs a space after the colon"),
+    (r"^[ -]*[\w.]+: +([*&!%@`|>]|[^'\"\[{].*: )", "the value means something else to YAML; put it in single quotes"),
+    (r"", "is not valid YAML; check the indentation, the space after each colon, and that quotes and brackets close"),
+)
 
 log = logging.getLogger(__name__)
 
@@ -44,22 +59,20 @@ def read_text(path: Path) -> str:
         raise ConfigError(f"{path}: cannot be read ({error.strerror})") from error
     if len(raw) > MAX_BYTES:
         raise ConfigError(f"{path}: is larger than {MAX_BYTES // 2**20} MB")
+    return re.sub(r"\r+\n|\r", "\n", _decode(raw, path))
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    encoding = marked_encoding(raw)
     try:
-        return re.sub(r"\r+\n|\r", "\n", raw.decode(_encoding(path, raw)))
+        return raw.decode(encoding)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"{path}:{line}: unknown text encoding; save the file as UTF-8") from error
-
-
-def _encoding(path: Path, raw: bytes) -> str:
-    if (encoding := marked_encoding(raw)) != "utf-8":
-        return encoding
-    try:
-        raw.decode()
-    except UnicodeDecodeError:
-        log.warning("%s is not UTF-8, so it is read as Windows-1252; save it as UTF-8", path)
-        return "cp1252"
-    return "utf-8"
+    text = raw.decode("cp1252", "replace")
+    if encoding != "utf-8" or _NOT_WESTERN.search(text):
+        raise ConfigError(f"{path}:{line}: is in an unknown text encoding, or in two; save the file as UTF-8")
+    log.warning("%s is not UTF-8, so it is read as Windows-1252; save it as UTF-8", path)
+    return text
 
 
 def load(path: Path) -> YamlFile:
@@ -67,41 +80,61 @@ def load(path: Path) -> YamlFile:
 
 
 def parse(text: str, path: Path) -> YamlFile:
-    try:
-        root = YAML(typ="safe", pure=True).compose(text)
-    except MarkedYAMLError as error:
-        raise _syntax_error(error, text, path) from error
-    except YAMLError as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        raise ConfigError(f"{path}:{line}: holds a control character; remove it") from error
-    except RecursionError as error:
-        raise ConfigError(f"{path}:1: is nested more than {MAX_DEPTH} levels deep") from error
-    file = YamlFile(path)
-    data = None if root is None else _Reader(file).value(root, ())
-    if not isinstance(data, dict | None):
-        raise ConfigError(f"{path}:1: must hold 'key: value' lines at the top")
-    file.data = data or {}
+    root, file = compose(text, path), YamlFile(path)
+    if isinstance(root, MappingNode):
+        file.data = _Reader(file, text).read(root)
+    elif root is not None and root.value:
+        line = root.start_mark.line + 1
+        raise ConfigError(f"{path}:{line}: must hold 'key: value' lines at the top, with a space after each colon")
     return file
 
 
+def compose(text: str, path: Path) -> Any:
+    """The tree of nodes, each of which knows its place in the text."""
+    if odd := _ODD_SPACE.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise ConfigError(f"{path}:{line}: holds a no-break space, as text from a web page does; type a plain one")
+    try:
+        return YAML(typ="safe", pure=True).compose(text)
+    except MarkedYAMLError as error:
+        raise _syntax_error(error, text, path) from None
+    except YAMLError as error:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        raise ConfigError(f"{path}:{line}: holds a control character; remove it") from None
+    except RecursionError:
+        raise ConfigError(f"{path}:1: is nested more than {MAX_DEPTH} levels deep") from None
+    except (ValueError, OverflowError, AssertionError):  # The parser lets these through.
+        raise ConfigError(f"{path}:1: holds a \\U escape or a %YAML line that is out of range; remove it") from None
+
+
 def _syntax_error(error: MarkedYAMLError, text: str, path: Path) -> ConfigError:
-    index = error.problem_mark.line if error.problem_mark else 0
+    # A quote or bracket left open, or a key without its colon, is noticed only on a later line.
+    began_earlier = re.search("quoted scalar|flow (seq|map)|simple key", error.context or "")
+    mark = error.context_mark if began_earlier else error.problem_mark
+    index = mark.line if mark else 0
     line = "".join(text.split("\n")[index : index + 1])
-    if "\t" in line:
-        return ConfigError(f"{path}:{index + 1}: holds a tab; YAML needs spaces")
-    remedy = "check the indentation, and put values with ': ', '#', brackets or braces in quotes"
-    return ConfigError(f"{path}:{index + 1}: {error.problem}; {remedy}")
+    remedy = next(remedy for pattern, remedy in _SYNTAX_FAULTS if re.search(pattern, line[:1000]))
+    return ConfigError(f"{path}:{index + 1}: {remedy}")
 
 
 class _Reader:
-    def __init__(self, file: YamlFile) -> None:
+    def __init__(self, file: YamlFile, text: str) -> None:
         self.file = file
+        self.text = text
         self.count = 0
+        self.anchored: Counter[Node] = Counter()
+
+    def read(self, root: MappingNode) -> dict[str, Any]:
+        data = self.mapping(root, (), 1)
+        for node, uses in self.anchored.items():
+            if uses == 1:  # No alias names it, so the '&' and the word after it were meant as text.
+                raise self.fault(node, "a value that starts with '&' must be in quotes")
+        return data
 
     def fault(self, node: Node, message: str) -> ConfigError:
         return ConfigError(f"{self.file.path}:{node.start_mark.line + 1}: {message}")
 
-    def value(self, node: Node, path: KeyPath, depth: int = 0) -> Any:
+    def value(self, node: Node, path: KeyPath, depth: int, key_end: int | None = None) -> Any:
         self.count += 1
         if depth > MAX_DEPTH:
             raise self.fault(node, f"is nested more than {MAX_DEPTH} levels deep")
@@ -112,40 +145,30 @@ class _Reader:
             return self.mapping(node, path, depth + 1)
         if isinstance(node, SequenceNode):
             return [self.value(item, (*path, index), depth + 1) for index, item in enumerate(node.value)]
-        return self.scalar(node)
+        self.count += len(node.value) // 100
+        if node.anchor:
+            self.anchored[node] += 1
+        try:
+            return yaml_scalars.read(node, path, self.text, key_end)
+        except yaml_scalars.BadValue as error:
+            raise ConfigError(f"{self.file.locate(path)}: {error}") from None
 
     def mapping(self, node: MappingNode, path: KeyPath, depth: int) -> dict[str, Any]:
-        own: dict[str, Any] = {}
-        merged: dict[str, Any] = {}
-        for key_node, value_node in node.value:
+        values: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        # '<<' first, so that the group's own keys replace what it brings.
+        for key_node, value_node in sorted(node.value, key=lambda pair: pair[0].value != "<<"):
             if not isinstance(key_node, ScalarNode):
-                raise self.fault(key_node, "a key must be plain text")
+                raise self.fault(key_node, "a key must be plain text; put a value that starts with '{' in quotes")
             key = key_node.value
-            if key in own:
-                raise self.fault(key_node, f"'{key}' is already on line {self.file.lines[*path, key]}; keep one")
-            if key == "<<":
-                sources = value_node.value if isinstance(value_node, SequenceNode) else [value_node]
-                for source in sources:
-                    if not isinstance(source, MappingNode):
-                        raise self.fault(key_node, "'<<' must name a group of keys")
-                    merged = self.value(source, path, depth) | merged
-            else:
-                self.file.lines[*path, key] = key_node.start_mark.line + 1
-                own[key] = self.value(value_node, (*path, key), depth)
-        return merged | own
-
-    def scalar(self, node: Node) -> str | None:
-        if not str(node.tag).startswith("tag:yaml.org"):
-            raise self.fault(node, "a value that starts with '!' must be in quotes")
-        if str(node.tag).endswith(":null"):
-            return None
-
-        def expand(match: re.Match[str]) -> str:
-            escaped, name = match.groups()
-            if escaped:
-                return match[0][1:]
-            if not os.environ.get(name):
-                raise self.fault(node, f"the variable {name} is unset or empty; set it, or write the value here")
-            return os.environ[name]
-
-        return _VARIABLE.sub(expand, node.value)
+            if key in lines:
+                raise self.fault(key_node, f"'{key}' is already on line {lines[key]}; keep one, or add a missing '- '")
+            lines[key] = self.file.lines[*path, key] = key_node.start_mark.line + 1
+            if key != "<<":
+                values[key] = self.value(value_node, (*path, key), depth, key_node.end_mark.index)
+                continue
+            for source in value_node.value if isinstance(value_node, SequenceNode) else [value_node]:
+                if not isinstance(source, MappingNode):
+                    raise self.fault(key_node, "'<<' must name a group of keys")
+                values = self.value(source, path, depth) | values
+        return values

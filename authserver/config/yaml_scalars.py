@@ -1,0 +1,74 @@
+"""One YAML value as text. It refuses the values that YAML would cut or change without a word."""
+
+import os
+import re
+
+from ruamel.yaml.nodes import Node
+
+from authserver.config.errors import KeyPath
+
+_VARIABLE = re.compile(r"\$(\$?)\{([^{}]*)\}")
+_SECRET_KEY = re.compile(r".*secret(_keys?)?|token|initial_access_tokens")
+_WORDS_KEY = re.compile(r"title|.*name|.*sender")
+
+
+class BadValue(ValueError):
+    """Says what to do, and never repeats the value."""
+
+
+def read(node: Node, path: KeyPath, source: str, key_end: int | None) -> str | None:
+    key = next((part for part in reversed(path) if isinstance(part, str)), "")
+    is_secret = bool(_SECRET_KEY.fullmatch(key))
+    typed = source[node.start_mark.index : node.end_mark.index]
+    if re.match(r"(&\S+\s+)?!(?!!str\s)", typed):
+        raise BadValue("a value that starts with '!' must be in quotes")
+    is_free_text = is_secret or _WORDS_KEY.fullmatch(key) or path[:1] == ("scopes",)
+    if not typed and key_end is not None:  # The parser places an empty value at whatever comes next.
+        _refuse_cut(source, key_end)
+    elif is_free_text and not node.style:
+        _refuse_cut(source, node.end_mark.index)
+    if str(node.tag).endswith(":null"):
+        return None
+    text = _VARIABLE.sub(_expand, _whole_characters(node.value))
+    if is_secret:
+        _check_secret(node, text)
+    return text
+
+
+def _refuse_cut(source: str, end: int) -> None:
+    """`Room #5` ends at the '#'. A comment that is meant as one nearly always has a space after it."""
+    if re.compile(r"( *:)?[ \t]+#[^\s#]").match(source, end):
+        raise BadValue("'#' starts a comment here; put the whole value in quotes, or a space after the '#'")
+
+
+def _whole_characters(text: str) -> str:
+    """JSON writes an emoji as two escapes, which YAML leaves apart."""
+    try:
+        if "\0" not in text:
+            return text.encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeError:
+        pass
+    raise BadValue("a backslash between double quotes starts an escape; use single quotes")
+
+
+def _expand(match: re.Match[str]) -> str:
+    escaped, name = match.groups()
+    if escaped:
+        return match[0][1:]
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+        raise BadValue("write a variable as ${NAME}, without a default; write $${ for a literal ${")
+    if not os.environ.get(name):
+        raise BadValue(f"the variable {name} is unset or empty; set it, or write the value here")
+    return os.environ[name]
+
+
+def _check_secret(node: Node, text: str) -> None:
+    if not text.isprintable() or (not node.style and node.start_mark.line != node.end_mark.line):
+        raise BadValue(
+            "the secret holds a line break or an invisible character; "
+            "type it on one line in single quotes, and check any variable that it comes from"
+        )
+    if not node.style and re.fullmatch(r"[\u2018-\u201e].*[\u2018-\u201e]", node.value):
+        raise BadValue("the secret is in curly quotes, which would be part of it; use straight ones")
+    if not node.style and re.fullmatch(r"\$[A-Z][A-Z0-9_]*|\$\(\w+\)", node.value):
+        raise BadValue("write a variable as ${NAME}, or put the secret in quotes if this is its text")
