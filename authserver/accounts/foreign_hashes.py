@@ -56,10 +56,15 @@ def _scrypt(work: str, block: str, lanes: str, salt: str, expected: bytes) -> Ch
     )
 
 
-def _argon2(stored: str) -> Check:
-    parameters = argon2.extract_parameters(stored)
-    if parameters.memory_cost * 1024 > _MAX_MEMORY or parameters.time_cost > 100:
-        raise ValueError("too costly")
+def _argon2(head: str, costs: str, salt: str, digest: str) -> Check:
+    # The library reads the costs only in this order, which not every other library keeps.
+    costs = ",".join(sorted(costs.split(","), key=lambda cost: "mtp".index(cost[:1])))
+    stored = f"{head}{costs}${salt}${digest}"
+    if any(base64.b64encode(_unpadded(part)).decode().rstrip("=") != part for part in (salt, digest)):
+        raise ValueError("cut short")
+    made = argon2.extract_parameters(stored)
+    if not (8 <= 8 * made.parallelism <= made.memory_cost <= _MAX_MEMORY // 1024 and 0 < made.time_cost <= 100):
+        raise ValueError("bad or too costly")
 
     def check(password: bytes) -> bool:
         try:
@@ -77,7 +82,7 @@ def _unpadded(text: str) -> bytes:
 _FORMATS: dict[str, Callable[..., Check]] = {
     # Plain, or behind Django's prefix.
     rf"(?:bcrypt\$)?({_BCRYPT})": _bcrypt,
-    r"(?:argon2)?(\$argon2(?:id|i|d)\$[\w$=,+/]+)": _argon2,
+    r"(?:argon2)?(\$argon2(?:id|i|d)\$(?:v=1[69]\$)?)([mtp=,\d]+)\$([A-Za-z0-9+/]{11,})\$([A-Za-z0-9+/]{20,})": _argon2,
     # Django.
     rf"bcrypt_sha256\$({_BCRYPT})": lambda stored: _bcrypt(stored, lambda p: hashlib.sha256(p).hexdigest().encode()),
     rf"pbkdf2_{_SHA}\$(\d+)\$([^$]+)\${_BASE64}": lambda d, i, s, h: _pbkdf2(d, i, s.encode(), _unpadded(h)),

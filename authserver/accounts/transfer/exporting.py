@@ -6,21 +6,27 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any, TextIO
 
+import sqlalchemy as sa
+
 from authserver import parsing
 from authserver.accounts import management, users
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME
 from authserver.accounts.context import Core
-from authserver.accounts.transfer.readers import FORMULA_STARTS
+from authserver.accounts.transfer import cells
 from authserver.accounts.transfer.records import COLUMNS, PROFILE_COLUMNS
 from authserver.accounts.users import User
+from authserver.storage.tables import passkeys, totp_secrets
 
 
 def every_user(core: Core) -> Iterator[dict[str, Any]]:
     for found in management.pages(core):
+        ids = [user.id for user in found]
+        holders = (sa.select(table.c.user_id).where(table.c.user_id.in_(ids)) for table in (totp_secrets, passkeys))
         with core.db.read() as connection:
-            groups = users.groups_of(connection, [user.id for user in found])
+            groups, with_factor = users.groups_of(connection, ids), set(connection.scalars(sa.union(*holders)))
         for user in found:
-            yield _fields(user, groups[user.id])
+            # The factors stay behind, so the import must know whose protection it would lower.
+            yield _fields(user, groups[user.id]) | ({"has_second_factor": True} if user.id in with_factor else {})
 
 
 def write_json_lines(rows: Iterable[dict[str, Any]], file: TextIO) -> None:
@@ -33,8 +39,7 @@ def write_csv(rows: Iterable[dict[str, Any]], file: TextIO) -> None:
     writer = csv.DictWriter(file, COLUMNS, quoting=csv.QUOTE_ALL)
     writer.writeheader()
     for row in rows:
-        cells = {name: parsing.as_text(value) for name, value in row.items()}
-        writer.writerow({name: "'" + cell if cell.startswith(FORMULA_STARTS) else cell for name, cell in cells.items()})
+        writer.writerow({name: cells.written(parsing.as_text(value)) for name, value in row.items()})
 
 
 def _fields(user: User, groups: list[str]) -> dict[str, Any]:

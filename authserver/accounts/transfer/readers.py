@@ -1,71 +1,119 @@
 """Streams users out of CSV and JSON Lines files, as programs and spreadsheets save them."""
 
 import csv
+import difflib
 import itertools
 import json
 import re
+import shlex
+import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import Any
+from functools import lru_cache
+from typing import Any, TextIO
 
-from authserver.accounts.transfer.records import COLUMNS, BadRecord
+from authserver.accounts.transfer import cells
+from authserver.accounts.transfer.json_stream import JsonStream
+from authserver.accounts.transfer.records import COLUMNS, BadFile, BadRecord, Row
 
-# The line on which a user starts, and their fields or why those cannot be read.
-Row = tuple[int, dict[str, Any] | BadRecord]
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _HEADER_SEARCH_LINES = 20
-_KNOWN = {re.sub("_", "", name): name for name in (*COLUMNS, "enabled")}
-_KNOWN |= {"userid": "id", "sub": "id", "mail": "email", "emailaddress": "email", "fullname": "name"}
-_KNOWN |= {
-    "phone": "mobile",
-    "phonenumber": "mobile",
-    "mobilenumber": "mobile",
-    "phonenumberverified": "mobile_verified",
+# What other systems call our columns, in small letters and without spaces or signs.
+_OTHER_NAMES = {
+    "id": ("userid", "sub"),
+    "email": ("mail", "emailaddress"),
+    "mobile": ("phone", "phonenumber", "mobilenumber"),
+    "mobile_verified": ("phoneverified", "phonenumberverified"),
+    "name": ("fullname", "displayname"),
+    "given_name": ("firstname",),
+    "family_name": ("lastname", "surname"),
+    "enabled": ("enabled", "active", "isactive"),
+    "password_hash": ("password", "hashedpassword", "passworddigest"),
+    "created_at": ("datejoined",),
 }
-_KNOWN |= {"firstname": "given_name", "lastname": "family_name", "surname": "family_name", "isactive": "enabled"}
-_KNOWN |= {"password": "password_hash", "datejoined": "created_at", "phoneverified": "mobile_verified"}
-
-
-class BadFile(ValueError):
-    pass
+_KNOWN = {name.replace("_", ""): name for name in COLUMNS}
+_KNOWN |= {other: name for name, others in _OTHER_NAMES.items() for other in others}
+# Left out unasked, such a column would let a barred user in, or lose their id, password or second factor.
+_WEIGHTY = re.compile(
+    r"(dis|en)abl|lock|ban(ned)?$|suspend|delet|activ(e|at)|status|state$|verif|confirm"
+    r"|pass|pwd|hash|salt|otp|[m2]fa|factor|^(g|uu?)?id$|^pk$"
+)
 
 
 class Columns:
-    """Maps a file's names to ours. An unknown one stops the import, unless it is to be ignored: it may be a typo."""
+    """Maps a file's names to ours. Any other is left out, unless it may be a typo or may bear on access."""
 
     def __init__(self, ignored: Iterable[str]) -> None:
-        self._ignored = set(map(_plain, ignored))
+        self._ignored = {_plain(name) for names in ignored for name in (names, *names.split(","))}
+        self.left_out: dict[str, None] = {}
+        self._rename = lru_cache(100)(self._rename_anew)
 
     def rename(self, names: Iterable[str]) -> list[str | None]:
-        renamed: list[str | None] = []
-        for name in names:
-            own = None if _plain(name) in self._ignored else _KNOWN.get(_plain(name))
-            if not own and _plain(name) and _plain(name) not in self._ignored:
-                raise BadRecord(f"unknown column '{name[:40]}'; use --ignore-column, or one of {', '.join(COLUMNS)}")
-            if own and own in renamed:
-                raise BadRecord(f"two columns mean {own}; leave one out with --ignore-column")
-            renamed.append(own)
+        """None for a column to leave out."""
+        return self._rename(tuple(names))
+
+    def _rename_anew(self, names: tuple[str, ...]) -> list[str | None]:
+        wanted = ["" if _plain(name) in self._ignored else name.strip() for name in names]
+        unknown = [name[:40] for name in wanted if name and _plain(name) not in _KNOWN]
+        if doubtful := ",".join(filter(_is_doubtful, unknown)):
+            remedy = f"pass --ignore-column {shlex.quote(doubtful)}, or rename to one of {', '.join(COLUMNS)}"
+            raise BadRecord(f"unknown column {doubtful}; {remedy}")
+        self.left_out |= dict.fromkeys(unknown)
+        renamed = [_KNOWN.get(_plain(name)) for name in wanted]
+        for own in filter(None, renamed):
+            if renamed.count(own) > 1:
+                raise BadRecord(f"two columns mean {own}; remove one, or leave it out with --ignore-column")
         return renamed
 
 
-def json_lines(lines: Iterable[str], columns: Columns) -> Iterator[Row]:
+def _is_doubtful(name: str) -> bool:
+    return bool(_WEIGHTY.search(_plain(name)) or difflib.get_close_matches(_plain(name), _KNOWN, cutoff=0.8))
+
+
+def json_rows(file: TextIO, columns: Columns) -> Iterator[Row]:
+    """One object a line, or, as other tools write them, indented objects or one array."""
+    is_spread = re.match(r"\s*(\[|\{\s*\n)", file.read(4096))
+    file.seek(0)
+    for line, value in _spread_values(JsonStream(file)) if is_spread else _line_values(file):
+        yield line, _json_fields(value, columns)
+
+
+def _line_values(lines: Iterable[str]) -> Iterator[tuple[int, Any]]:
     for number, line in enumerate(lines, 1):
-        if not line.strip(" \t\r\n\x1a"):
-            continue
-        try:
-            fields = json.loads(line)
-            yield (
-                number,
-                {
-                    name: value
-                    for name, value in zip(columns.rename(fields.keys()), fields.values(), strict=True)
-                    if name
-                },
-            )
-        except BadRecord as error:
-            yield number, error
-        except (ValueError, AttributeError, RecursionError):
-            yield number, BadRecord("this is not one JSON object on one line")
+        # Files that were joined have a byte-order mark in the middle.
+        text = line.strip(" \t\r\n\x1a\ufeff").removesuffix(",")
+        if text and not text.startswith(("#", "//")):
+            try:
+                value = _decode(text)
+            except BadRecord as error:
+                value = error
+            except json.JSONDecodeError as error:
+                value = BadRecord(f"this is not one JSON object on one line ({error.msg}, column {error.colno})")
+            except (ValueError, RecursionError):
+                value = None
+            yield number, value
+
+
+def _spread_values(stream: JsonStream) -> Iterator[tuple[int, Any]]:
+    while start := stream.peek():
+        for line in stream.items("[]") if start == "[" else [stream.line]:
+            yield line, stream.value()
+
+
+def _json_fields(value: Any, columns: Columns) -> dict[str, Any] | BadRecord:
+    if not isinstance(value, dict):
+        return value if isinstance(value, BadRecord) else BadRecord("this is not a JSON object")
+    try:
+        return {name: item for name, item in zip(columns.rename(value), value.values(), strict=True) if name}
+    except BadRecord as error:
+        return error
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(value := dict(pairs)) < len(pairs):
+        raise BadRecord("a key is there twice; keep one")
+    return value
+
+
+_decode = json.JSONDecoder(object_pairs_hook=_without_repeats).decode
 
 
 def csv_rows(lines: Iterator[str], columns: Columns) -> Iterator[Row]:
@@ -78,23 +126,29 @@ def csv_rows(lines: Iterator[str], columns: Columns) -> Iterator[Row]:
     while True:
         number = header_line + reader.line_num + 1
         try:
-            cells = next(reader, None)
+            row = next(reader, None)
         except csv.Error as error:
             yield number, BadRecord(f"{error}; check the quotes up to line {header_line + reader.line_num}")
             continue
-        if cells is None:
+        if row is None:
             return
-        if any(cell.strip(" \x1a") for cell in cells) and cells != header:
-            yield number, _fields(header, names, cells)
+        if any("\n" in cell and cell.count(delimiter) >= len(header) - 1 for cell in row):
+            last = header_line + reader.line_num
+            yield number, BadRecord(f"one cell holds the rows up to line {last}; remove the stray quotes")
+        elif any(cell.strip(" \t\x1a") for cell in row) and [row[0].lstrip("\ufeff"), *row[1:]] != header:
+            yield number, _csv_fields(header, names, row)
 
 
-def _fields(header: list[str], names: list[str | None], cells: list[str]) -> dict[str, Any] | BadRecord:
+def _csv_fields(header: list[str], names: list[str | None], row: list[str]) -> dict[str, Any] | BadRecord:
     width = max(index for index, title in enumerate(header) if title.strip()) + 1
-    if len(cells) < width:
-        return BadRecord(f"it has {len(cells)} cells and the header has {width}; give every column a cell")
-    if any(cell.strip() for cell, title in itertools.zip_longest(cells, header, fillvalue="") if not title.strip()):
-        return BadRecord("a cell has no column name; put values that hold the delimiter in quotes")
-    return {name: _unescaped(cell) for name, cell in zip(names, cells, strict=False) if name}
+    if len(row) < width:
+        return BadRecord(f"it has {len(row)} cells and the header has {width}; give every column a cell")
+    if any(cell.strip() for cell, title in itertools.zip_longest(row, header, fillvalue="") if not title.strip()):
+        return BadRecord("a cell has no column name; name its column, or quote the value that holds the delimiter")
+    try:
+        return {name: cells.read(cell) for name, cell in zip(names, row, strict=False) if name}
+    except BadRecord as error:
+        return error
 
 
 def _find_header(lines: Iterator[str]) -> tuple[int, str, list[str]]:
@@ -107,12 +161,5 @@ def _find_header(lines: Iterator[str]) -> tuple[int, str, list[str]]:
     raise BadFile("no header line names an email, mobile or username column")
 
 
-def _unescaped(cell: str) -> str:
-    """Undo the apostrophe that keeps a spreadsheet from running a cell, and the ="..." that keeps it as text."""
-    if kept := re.fullmatch(r'="([^"]*)"', cell):
-        return kept[1]
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
-
-
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())

@@ -1,5 +1,6 @@
 """A user as files hold one, and the check that turns it into something to store."""
 
+import csv
 import json
 import re
 import uuid
@@ -17,13 +18,21 @@ PROFILE_COLUMNS = ("name", "given_name", "family_name", "locale")
 COLUMNS = (
     *("id", "email", "email_verified", "mobile", "mobile_verified", "username"),
     *PROFILE_COLUMNS,
-    *("status", "groups", "password_hash", "created_at", "profile", "identities"),
+    *("status", "groups", "password_hash", "has_second_factor", "created_at", "profile", "identities"),
 )
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 
 
+class BadFile(ValueError):
+    """Nothing more can be read."""
+
+
 class BadRecord(ValueError):
-    pass
+    """One user cannot be imported."""
+
+
+# The line on which a user starts, and their fields or why those cannot be read.
+Row = tuple[int, dict[str, Any] | BadRecord]
 
 
 @dataclass(frozen=True)
@@ -35,12 +44,15 @@ class Record:
     profile: dict[str, Any]
     groups: list[str]
     password_hash: str | None
+    has_second_factor: bool
     created_at: int | None
 
 
 def check(fields: dict[str, Any], region: str | None) -> Record:
     fields = {name: value.strip() if isinstance(value, str) else value for name, value in fields.items()}
-    fields = {name: value for name, value in fields.items() if value not in (None, "")}
+    # A flag that is there and empty vouches for nothing.
+    empty_flags = dict.fromkeys(fields.keys() & {"email_verified", "mobile_verified", "enabled"}, "")
+    fields = empty_flags | {name: value for name, value in fields.items() if value not in (None, "")}
     try:
         parsing.check(fields)
         profile = _nested(fields, "profile", dict) | {name: fields[name] for name in PROFILE_COLUMNS if name in fields}
@@ -50,12 +62,17 @@ def check(fields: dict[str, Any], region: str | None) -> Record:
             status=_status(fields),
             identities=_identities(fields, region),
             profile=profiles.clean(profile),
-            groups=[management.group_name(str(group)) for group in _groups(fields)],
+            groups=[management.group_name(group) for group in _groups(fields)],
             password_hash=_password_hash(fields),
+            has_second_factor=_flag(fields, "has_second_factor", absent=False),
             created_at=_created_at(fields),
         )
-    except (errors.AccountError, parsing.BadInput) as error:
+    except errors.AccountError as error:
         raise BadRecord(str(error)) from None
+    except parsing.TooLarge:
+        raise BadRecord("a value is too long or nested too deep") from None
+    except parsing.BadInput:
+        raise BadRecord("a value holds a NUL character, half of a character or NaN; remove it") from None
 
 
 def _text(fields: dict[str, Any], name: str) -> str:
@@ -80,12 +97,14 @@ def _status(fields: dict[str, Any]) -> Status:
     statuses: dict[str, Status] = {"active": "active", "pending": "pending", "disabled": "disabled"}
     if status := statuses.get(str(fields.get("status", "active")).lower()):
         return status if _flag(fields, "enabled") else "disabled"
-    raise BadRecord("status must be active, pending or disabled")
+    raise BadRecord(f"status must be active, pending or disabled, not '{str(fields['status'])[:20]}'")
 
 
-def _flag(fields: dict[str, Any], name: str) -> bool:
-    """True if it is absent: whoever imports a user vouches for them."""
-    value = str(fields.get(name, True)).lower()
+def _flag(fields: dict[str, Any], name: str, *, absent: bool = True) -> bool:
+    """Whoever imports a user without these flags vouches for them."""
+    value = str(fields.get(name, absent)).lower()
+    if not value and name != "enabled":
+        return False
     if value not in _FLAGS:
         raise BadRecord(f"{name} must be true or false, not '{value[:20]}'")
     return _FLAGS[value]
@@ -124,35 +143,46 @@ def _identities(fields: dict[str, Any], region: str | None) -> list[Identity]:
         is_verified = _flag(entry, "is_verified") and handle.type == kind
         label = str(entry["label"]) if entry.get("label") else None
         found.setdefault(handle, Identity(handle, is_verified, label, _flag(entry, "is_unique")))
-    if not found:
+    # A disabled account may have lost its only address to that address's owner.
+    is_kept_for_its_id = "id" in fields and (found or _status(fields) == "disabled")
+    if not (is_kept_for_its_id or any(identity.is_unique for identity in found.values())):
         raise BadRecord("a user needs an email, a mobile or a username")
     return list(found.values())
 
 
-def _groups(fields: dict[str, Any]) -> list[Any]:
+def _groups(fields: dict[str, Any]) -> list[str]:
     value = fields.get("groups", [])
     if isinstance(value, str) and not value.startswith("["):
-        return [name for name in re.split(r"[,;|]", value) if name.strip()]
-    return list(_nested(fields, "groups", list))
+        if value.startswith("{") and value.endswith("}"):  # An array as PostgreSQL writes it.
+            return next(csv.reader([value[1:-1].replace("\n", " ")], escapechar="\\"), [])
+        return [name for name in re.split(r"[,;|\n]", value) if name.strip()]
+    names = _nested(fields, "groups", list)
+    if not all(type(name) in (str, int) for name in names):
+        raise BadRecord("groups must be a list of names")
+    return [str(name) for name in names]
 
 
 def _password_hash(fields: dict[str, Any]) -> str | None:
     stored = _text(fields, "password_hash") if "password_hash" in fields else "!"
-    if stored.startswith("!"):  # Django's mark for a user without a password.
+    if re.fullmatch(r"!([A-Za-z0-9]{40})?", stored):  # Django's mark for a user without a password.
         return None
     if not hashing.is_supported(stored):
-        raise BadRecord("password_hash is damaged, too costly, or in no supported format")
+        raise BadRecord(
+            "password_hash is damaged, too costly, or in no supported format; a plain password is not taken"
+        )
     return stored
 
 
 def _created_at(fields: dict[str, Any]) -> int | None:
     if "created_at" not in fields:
         return None
-    text = _text(fields, "created_at")
-    if re.fullmatch(r"[0-9]{9,10}", text):
-        return int(text)
+    text = str(fields["created_at"])
+    if unix := re.fullmatch(r"([0-9]{9,10})(?:[0-9]{3}|\.[0-9]+)?", text):  # Seconds or milliseconds.
+        return int(unix[1])
     try:
-        moment = datetime.fromisoformat(text)
+        moment = datetime.fromisoformat(re.sub(r" ?UTC$|z$", "Z", text))
+        if 1970 < moment.year < 2200:
+            return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
     except ValueError:
-        raise BadRecord(f"created_at must look like 2026-01-31T09:00:00Z, not '{text[:30]}'") from None
-    return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp())
+        pass
+    raise BadRecord(f"created_at must look like 2026-01-31T09:00:00Z, not '{text[:30]}'")
