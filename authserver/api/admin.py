@@ -64,14 +64,19 @@ class Operation:
     def __call__(self, call: Call) -> Reply:
         request = call.request(with_fields=False)
         token = bearer.authorize_admin(call.provider, request)
+        query = call.query()
+        for name in sorted(query.keys() - set(self.query)):
+            # A filter that is misspelt and ignored would answer with the wrong users.
+            raise invalid_request(f"Leave out {name[:40]}: this operation takes {', '.join(self.query) or 'no query'}.")
+        admin_call = AdminCall(call.core, request.caller(token.client), call.path, query, self._body(call))
+        return Reply(self.status, self.run(admin_call))
+
+    def _body(self, call: Call) -> BaseModel | None:
         try:
-            body = self.takes.model_validate(call.json()) if self.takes else None
+            return self.takes.model_validate(call.json()) if self.takes else None
         except ValidationError as error:
             fault = error.errors()[0]
             raise invalid_request(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
-        return Reply(
-            self.status, self.run(AdminCall(call.core, request.caller(token.client), call.path, call.query(), body))
-        )
 
 
 OPERATIONS: list[Operation] = []
@@ -106,9 +111,10 @@ def create_signup_url(call: AdminCall) -> Any:
 def list_users(call: AdminCall) -> Any:
     """List users, the members of a group, or the one who signs in with an identification."""
     if "identification" in call.query:
-        user = users.find(
-            call.core, addresses.identification(call.query["identification"], call.core.settings.phone_region)
-        )
+        if call.query.keys() & {"group", "after"}:
+            raise invalid_request("Send identification without group and after.")
+        handle = addresses.identification(call.query["identification"], call.core.settings.phone_region)
+        user = users.find(call.core, handle)
         found = [user] if user else []
     else:
         found = management.page(call.core, call.after, call.limit + 1, call.query.get("group"))

@@ -10,6 +10,13 @@ from authserver.api import admin, admin_schemas
 from authserver.api.call import Call, Route
 from authserver.oauth.provider import Reply
 
+_QUERY = {
+    "limit": "The most items on a page.",
+    "after": "The `next` of the page before.",
+    "group": "Only the members of this group.",
+    "identification": "An email address, a mobile number or a user name.",
+}
+
 
 def document(call: Call) -> Reply:
     settings = call.core.settings
@@ -53,7 +60,10 @@ def _parameters(operation: admin.Operation) -> list[dict[str, Any]]:
     in_path = re.findall(r"\{(\w+)\}", operation.path)
     return [
         *({"name": name, "in": "path", "required": True, "schema": text} for name in in_path),
-        *({"name": name, "in": "query", "schema": limit if name == "limit" else text} for name in operation.query),
+        *(
+            {"name": name, "in": "query", "description": _QUERY[name], "schema": limit if name == "limit" else text}
+            for name in operation.query
+        ),
     ]
 
 

@@ -1,0 +1,117 @@
+"""The audit log, and its events as signed webhooks."""
+
+import json
+
+import pytest
+from standardwebhooks import Webhook, WebhookVerificationError
+from werkzeug import Response
+
+from tests.cli.command import run
+from tests.support.waiting import wait_for
+
+SECRET = "a secret of the webhook"
+
+
+def audit(server, *options):
+    return [json.loads(line) for line in run(server.folder, "audit", "--json", *options).stdout.splitlines()]
+
+
+def names(entries):
+    return [entry["event"] for entry in entries]
+
+
+@pytest.fixture
+def hooked(make_server, receiver):
+    return lambda *events: make_server(webhooks=[{"url": receiver.url, "secret": SECRET, "events": events}])
+
+
+def test_the_log_tells_who_did_what_and_outlives_the_user(server, admin):
+    server.sign_in(password="hunter2 is wrong")
+    tokens, user = server.app().tokens(), f"/users/{server.user.id}"
+    admin(f"DELETE {user}/grants/{admin(f'GET {user}/grants')['items'][0]['id']}")
+    for _ in range(2):
+        admin(f"PUT {user}/groups/staff")
+    admin(f"DELETE {user}")
+    entries = audit(server, "--user", server.user.id)
+    assert names(entries) == [
+        *("user_created", "signup_confirmed", "signin_failed", "signed_in", "consent_given"),
+        *("grant_revoked", "group_joined", "user_deleted"),
+    ]
+    assert (entries[-1]["client_id"], entries[-1]["address"]) == ("admin", "127.0.0.1")
+    assert (entries[-3]["client_id"], entries[-3]["details"]) == ("web", {"by_client_id": "admin"})
+    for private in ("hunter2", server.PASSWORD, server.EMAIL, tokens["refresh_token"]):
+        assert private not in json.dumps(audit(server))
+
+
+def test_filters(server):
+    other = server.add_user("other@example.com")
+    server.sign_in("a password typed as the name")
+    assert {entry["user_id"] for entry in audit(server, "--user", "other@example.com")} == {other.id}
+    assert names(audit(server, "--event", "user_created")) == ["user_created"] * 2
+    assert names(audit(server, "--limit", 2)) == ["signup_confirmed", "signin_failed"]
+    assert (len(audit(server, "--since", "2020-01-01")), audit(server, "--since", "2200-01-01")) == (5, [])
+    last = run(server.folder, "audit").stdout.splitlines()[-1]
+    assert last.split("\t")[1:] == ["signin_failed", "", "", "127.0.0.1", "{}"]
+
+
+def test_entries_are_purged_after_the_retention(make_server, travel):
+    server = make_server(audit={"retention_days": 2})
+    travel(86400 * 1.5)
+    server.sign_in()
+    run(server.folder, "purge")
+    assert len(audit(server)) == 3
+    travel(86400)
+    run(server.folder, "purge")
+    assert names(audit(server)) == ["signed_in"]
+
+
+def test_a_webhook_passes_the_standard_webhooks_library(hooked, receiver):
+    server = hooked("user_created")
+    request = receiver.take()
+    event = Webhook(SECRET.encode()).verify(request.data, dict(request.headers))
+    assert event.keys() == {"event", "user_id", "client_id", "address", "details", "created_at"}
+    assert (event["event"], event["user_id"]) == ("user_created", server.user.id)
+    for secret, body in ((b"another secret", request.data), (SECRET.encode(), request.data + b" ")):
+        with pytest.raises(WebhookVerificationError):
+            Webhook(secret).verify(body, dict(request.headers))
+
+
+def test_each_webhook_gets_its_own_events_and_noise_only_by_name(make_server, make_receiver):
+    usual, failures = make_receiver(), make_receiver()
+    hooks = [{"url": usual.url, "secret": SECRET}, {"url": failures.url, "secret": "x" * 16, "events": "signin_failed"}]
+    server = make_server(webhooks=hooks)
+    server.sign_in(password="wrong")
+    run(server.folder, "users", "disable", server.EMAIL)
+    server.wait_for_outbox()
+    assert sorted(request.json["event"] for request in usual.unread) == [
+        *("signup_confirmed", "user_created", "user_disabled")
+    ]
+    (request,) = failures.unread
+    assert Webhook(b"x" * 16).verify(request.data, dict(request.headers))["event"] == "signin_failed"
+
+
+def test_a_change_that_is_refused_sends_nothing(hooked, receiver, make_admin):
+    server = hooked("user_created")
+    make_admin(server)("POST /users", {"email": server.EMAIL}, status=409)
+    server.wait_for_outbox()
+    assert len(receiver.unread) == len(audit(server, "--event", "user_created")) == 1
+
+
+@pytest.mark.parametrize("status", [500, 429, 404, 302])
+def test_a_failed_delivery_is_repeated_under_the_same_id(hooked, receiver, travel, status):
+    receiver.answer = lambda request: Response(status=status, headers={"Location": receiver.url + "/elsewhere"})
+    server = hooked("user_created")
+    wait_for(lambda: server.core.outbox.undelivered()[0]["last_error"], "the first failure")
+    receiver.answer = lambda request: Response(status=204)
+    travel(600)
+    server.wait_for_outbox()
+    assert len(receiver.unread) > 1
+    assert len({(request.path, request.headers["Webhook-Id"], request.data) for request in receiver.unread}) == 1
+    Webhook(SECRET.encode()).verify(receiver.unread[-1].data, dict(receiver.unread[-1].headers))
+
+
+def test_a_delivery_that_the_receiver_rejects_is_shown_and_not_repeated(hooked, receiver):
+    receiver.answer = lambda request: Response(status=410)
+    server = hooked("user_created")
+    server.wait_for_outbox()
+    assert "gave up\t1\tthe receiver answered 410" in run(server.folder, "outbox", "list").stdout
