@@ -134,7 +134,7 @@ class _Reader:
     def fault(self, node: Node, message: str) -> ConfigError:
         return ConfigError(f"{self.file.path}:{node.start_mark.line + 1}: {message}")
 
-    def value(self, node: Node, path: KeyPath, depth: int, key_end: int | None = None) -> Any:
+    def value(self, node: Any, path: KeyPath, depth: int, key_end: int | None = None) -> Any:
         self.count += 1
         if depth > MAX_DEPTH:
             raise self.fault(node, f"is nested more than {MAX_DEPTH} levels deep")

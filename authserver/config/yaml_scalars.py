@@ -3,7 +3,7 @@
 import os
 import re
 
-from ruamel.yaml.nodes import Node
+from ruamel.yaml.nodes import ScalarNode
 
 from authserver.config.errors import KeyPath
 
@@ -16,7 +16,7 @@ class BadValue(ValueError):
     """Says what to do, and never repeats the value."""
 
 
-def read(node: Node, path: KeyPath, source: str, key_end: int | None) -> str | None:
+def read(node: ScalarNode, path: KeyPath, source: str, key_end: int | None) -> str | None:
     key = next((part for part in reversed(path) if isinstance(part, str)), "")
     is_secret = bool(_SECRET_KEY.fullmatch(key))
     typed = source[node.start_mark.index : node.end_mark.index]
@@ -62,7 +62,7 @@ def _expand(match: re.Match[str]) -> str:
     return os.environ[name]
 
 
-def _check_secret(node: Node, text: str) -> None:
+def _check_secret(node: ScalarNode, text: str) -> None:
     if not text.isprintable() or (not node.style and node.start_mark.line != node.end_mark.line):
         raise BadValue(
             "the secret holds a line break or an invisible character; "
