@@ -5,6 +5,7 @@ import secrets
 
 from prometheus_client.parser import text_string_to_metric_families
 
+from tests.support.accounts import ask_for_recovery
 from tests.support.parallel import race
 from tests.support.waiting import free_port, wait_for
 
@@ -42,7 +43,7 @@ def test_metrics_are_off_by_default_and_need_their_token_when_on(make_server):
 def test_metrics_show_the_outbox_and_label_by_route_not_by_url(make_server, mailbox):
     server = make_server(metrics={"token": TOKEN})
     mailbox.stop()
-    server.visitor().get("/recover").submit(identification=server.EMAIL)
+    ask_for_recovery(server)
     assert samples(server, "authserver_outbox_messages") == {"waiting": 1, "gave_up": 0}
     for index in range(3):
         server.request(f"VERB{index}", f"/nowhere/{index}")

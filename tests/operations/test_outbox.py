@@ -8,6 +8,7 @@ import pytest
 
 from authserver.messaging import outbox as module
 from authserver.messaging.outbox import Outbox, TryLater, Undeliverable
+from tests.support.accounts import ask_for_recovery
 from tests.support.parallel import race
 from tests.support.waiting import wait_for
 
@@ -102,7 +103,7 @@ def test_a_stuck_kind_of_message_delays_no_other_and_keeps_its_claim(server, mai
     queue(server)
     try:
         wait_for(lambda: server.sql("SELECT 1 FROM outbox WHERE attempts = 1"), "the claim")
-        server.visitor().get("/recover").submit(identification=server.EMAIL)
+        ask_for_recovery(server)
         assert mailbox.take(server.EMAIL).code
         due = "SELECT due_at FROM outbox WHERE kind = 'test'"
         claimed_until = server.sql(due)

@@ -15,6 +15,7 @@ import pytest
 import requests
 
 from tests.operations.test_monitoring import entries
+from tests.support.accounts import ask_for_recovery
 from tests.support.mailbox import Mailbox
 from tests.support.parallel import race
 from tests.support.server import clean_environment
@@ -146,7 +147,7 @@ def test_workers_forked_from_a_loaded_application_serve_and_send_mail(configure,
     server.processes.append(process)
     server.wait_until_ready(process)
     assert all(race(6, lambda _: server.is_live(server.app().tokens()["access_token"])))
-    server.visitor().get("/recover").submit(identification=server.EMAIL)
+    ask_for_recovery(server)
     assert mailbox.take(server.EMAIL).code
     assert "Traceback" not in server.log
 

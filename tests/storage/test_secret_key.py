@@ -4,12 +4,12 @@ import json
 import secrets
 import stat
 
-import pyotp
 import pytest
 
 from authserver.config.errors import ConfigError
 from authserver.config.settings import Settings
 from authserver.storage.keyring import Keyring
+from tests.support.accounts import AuthenticatorApp, ask_for_recovery
 from tests.support.parallel import race
 
 
@@ -34,10 +34,8 @@ def test_with_the_old_key_listed_everything_goes_on_and_moves_to_the_new_one(mak
     server = make_server()
     app, visitor, old_key = server.app(), server.visitor(), server.settings["secret_key"]
     tokens, keys = app.tokens(visitor), server.get("/oauth/jwks").json()
-    setup = visitor.get("/account/factors")
-    totp = pyotp.TOTP(setup.html.select_one("#totp-secret").text.replace(" ", ""))
-    setup.submit("Confirm", code=totp.now())
-    server.visitor().get("/recover").submit(identification=server.EMAIL)
+    totp = AuthenticatorApp(visitor.get("/account/factors")).totp
+    ask_for_recovery(server)
     server.wait_for_outbox()
     link = next(letter.link for letter in mailbox.unread if "token=" in letter.text)
     half_done = server.visitor().get(app.authorization_url())

@@ -11,6 +11,7 @@ from authserver.storage import database, outages, postgres
 from authserver.storage.database import after_commit, lock
 from authserver.storage.outages import Breaker, StoreBusy, StoreUnavailable
 from authserver.storage.tables import revoked_tokens
+from tests.support.accounts import ask_for_recovery
 from tests.support.parallel import race
 from tests.support.waiting import wait_for
 
@@ -149,7 +150,7 @@ def test_changes_to_one_user_from_all_sides_do_not_deadlock(make_server, caplog)
             page.visitor.get("/logout")
 
     def recover():
-        server.visitor().get("/recover").submit(identification=server.EMAIL)
+        ask_for_recovery(server)
 
     def set_password():
         assert server.request("PUT", f"{user}/password", admin, json={"password": server.PASSWORD}).ok

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from authserver.messaging import background
 from authserver.storage import purge as purging
 from authserver.storage import tables
+from tests.support.accounts import ask_for_recovery, register_by_mobile_api
 from tests.support.parallel import race
 from tests.support.waiting import wait_for
 
@@ -51,9 +52,8 @@ def test_a_backup_overwrites_nothing_and_copies_no_empty_database(configure, tmp
 def test_purge_takes_each_thing_when_its_time_is_up_and_no_sooner(make_server, travel):
     server = make_server()
     tokens = server.app().tokens()
-    server.visitor().get("/recover").submit(identification=server.EMAIL)
-    form = {"appname": "mobile", "appsecret": "mobile-secret", "firstname": "Test", "secondname": "User"}
-    server.request("POST", "/user/mobile/register", data=form | {"email": "a@example.com", "password": server.PASSWORD})
+    ask_for_recovery(server)
+    register_by_mobile_api(server)
     server.wait_for_outbox()
 
     def purged_after(days):
