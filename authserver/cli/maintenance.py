@@ -54,7 +54,7 @@ def retry() -> None:
 
 @click.command()
 @click.option("--user", "reference", help="An id, email address, mobile number or user name.")
-@click.option("--event", help="Such as signin_failed.")
+@click.option("--event", type=click.Choice(events.NAMES), metavar="NAME", help="Such as signin_failed.")
 @click.option("--since", type=click.DateTime(), help="In UTC.")
 @click.option("--limit", type=click.IntRange(1, 1_000_000), default=100, show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="One JSON object a line.")

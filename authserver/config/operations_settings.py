@@ -1,29 +1,42 @@
 """Settings for running the server: delivery, limits, logs and metrics."""
 
 from typing import Annotated, Literal, Self
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
+from authserver.config.account_settings import Region
 from authserver.config.errors import FieldError
 from authserver.config.values import Count, Seconds, Section, Sender, SharedSecret, WebUrl, Words
 
+_Regions = TypeAdapter(tuple[Region, ...])
 _Upper = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
 
 
-def _mail_url(value: str) -> str:
+_ENCODE = "percent-encode '/', '?' and '#' in the password"
+
+
+def _split(value: str) -> SplitResult:
     parts = urlsplit(value)
+    # Else a part of the password would pass for the port, and be named in errors.
+    if not parts.scheme.startswith("http") and parts.netloc and "@" in parts.path + parts.query + parts.fragment:
+        raise ValueError(f"has an '@' after its host; {_ENCODE}")
+    return parts
+
+
+def _mail_url(value: str) -> str:
+    parts = _split(value)
     if parts.scheme not in ("smtp", "smtp+starttls", "smtps") or not parts.hostname:
         raise ValueError("must look like smtp://host:25, smtp+starttls://user:password@host or smtps://host")
     try:
         _ = parts.port
     except ValueError:
-        raise ValueError("has a bad port; percent-encode '/', '?' and '#' in the password") from None
+        raise ValueError(f"has a bad port; {_ENCODE}") from None
     return value
 
 
 def _sms_url(value: str) -> str:
-    parts = urlsplit(value)
+    parts = _split(value)
     is_twilio = parts.scheme == "twilio" and parts.username and parts.password
     if not is_twilio and not (parts.scheme in ("http", "https") and parts.hostname):
         raise ValueError("must be a webhook's https:// URL, or twilio://ACCOUNT_SID:AUTH_TOKEN@api.twilio.com")
@@ -39,7 +52,7 @@ class SmsSettings(Section):
     url: Annotated[str, AfterValidator(_sms_url)] | None = Field(None, repr=False)
     sender: str | None = None
     secret: SharedSecret | None = None
-    allowed_countries: Words = ()
+    allowed_countries: Annotated[Words, AfterValidator(lambda codes: _Regions.validate_python(codes))] = ()
     max_per_day: Count = 500
 
     @model_validator(mode="after")

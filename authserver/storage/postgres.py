@@ -49,7 +49,9 @@ def create_engine(url: sa.URL) -> sa.Engine:
 
     @sa.event.listens_for(engine, "do_connect")
     def connect(_dialect: Any, _record: Any, arguments: Any, options: dict[str, Any]) -> _Connection:
-        return _Connection.connect(*arguments, **{"connect_timeout": PATIENCE_SECONDS - 1, **options})
+        # The keep-alives stop a firewall from silently forgetting a connection that idles in the pool.
+        defaults: dict[str, Any] = {"connect_timeout": PATIENCE_SECONDS - 1, "keepalives_idle": 60}
+        return _Connection.connect(*arguments, **defaults | options)
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: _Connection, _record: Any) -> None:

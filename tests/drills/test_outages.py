@@ -1,6 +1,8 @@
 """Redis, PostgreSQL and SMTP are each stopped, frozen and brought back under load."""
 
 import itertools
+import os
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -8,8 +10,9 @@ from contextlib import contextmanager
 import pytest
 
 from tests.drills.services import Postgres, Redis, Smtp
+from tests.operations.test_processes import workers_of
 from tests.support.parallel import race
-from tests.support.waiting import wait_for
+from tests.support.waiting import is_listening, wait_for
 
 # A request may wait for a thread, a connection and an answer in turn. Without time-outs it would wait for the thaw.
 DEADLINE_SECONDS = 20
@@ -131,6 +134,7 @@ def test_answers_are_right_or_503_and_the_servers_recover(run_service, make_clus
     server.add_user(LOCKED)
     wait_for(lambda: server.sign_in(LOCKED, "wrong").status == 429, "the throttle to close", 60)
     load = Load(server)
+    server.core.db.close()  # This process's own connections would not survive.
 
     with load.running():
         assert not load.refused()
@@ -160,3 +164,16 @@ def test_answers_are_right_or_503_and_the_servers_recover(run_service, make_clus
     assert server.is_live(load.tokens["access_token"])
     assert load.app.refresh(load.tokens["refresh_token"]).ok
     assert not server.is_live(load.revoked)
+
+
+def test_a_worker_that_dies_during_an_outage_is_replaced(run_service, configure):
+    postgres = run_service(Postgres)
+    server = configure(stores="sqlite", blank=True, database_url=postgres.url)
+    process = server.spawn()
+    (worker,) = workers_of(server, 1)
+    with broken(postgres, "stopped"):
+        os.kill(worker, signal.SIGKILL)
+        wait_for(lambda: "Unexpected exit" in server.log, "the supervisor to notice")
+        wait_for(lambda: is_listening(server.port), "a new worker", 60)
+        assert (probes(server, "/healthz"), probes(server, "/readyz")) == ([200], [503])
+    server.wait_until_ready(process)

@@ -2,15 +2,14 @@
 
 import email
 import email.policy
-import json
 import ssl
 import stat
 from urllib.parse import quote
 
 import pytest
 from aiosmtpd.smtp import AuthResult
-from werkzeug import Response
 
+from authserver.config.settings import Settings
 from tests.operations.certificates import make_certificate
 from tests.support.mailbox import Mailbox
 from tests.support.waiting import wait_for
@@ -173,15 +172,11 @@ def test_the_sender_needs_no_smtputf8(make_server, make_mailbox, settings, name,
     "text",
     ["Hi\r\nBcc: x@example.com", "Hi\u2028Bcc: x@example.com", "Hi =?utf-8?q?=0D=0ABcc:_x@example.com?=", "Hi\x07\x0b"],
 )
-def test_a_template_cannot_add_headers_or_recipients(make_server, mailbox, receiver, text):
-    parts = {"subject": text, "from": f'"{text}" <post@example.com>', "text": "Body\r\n.\r\nQUIT"}
-
-    def answer(request):
-        return Response(json.dumps(parts)) if request.args["format"] == "json" else Response(status=404)
-
-    receiver.answer = answer
-    server = make_server(templates={"url": receiver.url})
-    send_to(server)
+def test_whatever_is_rendered_adds_no_header_or_recipient(server, mailbox, monkeypatch, text):
+    page = server.visitor().get("/signup")
+    parts = {"subject": text, "from": f'"{text}" <post@example.com>', "text": "Body\r\n.\r\nQUIT", "html": ""}
+    monkeypatch.setattr(server.core.renderer, "render", lambda *_: parts)
+    page.visitor.post(page.form()["action"], data={"email": "new@example.com"}, follow=False)
     letter = mailbox.take("new@example.com")
     assert letter.subject.startswith("Hi")
     assert letter.subject.isprintable()
@@ -204,3 +199,16 @@ def test_without_a_mail_server_mail_is_saved_in_private_files(make_server):
     (path,) = wait_for(lambda: list(server.core.settings.data_dir.glob("mail/*.eml")), "the file")
     assert email.message_from_bytes(path.read_bytes(), policy=email.policy.default)["To"] == "new@example.com"
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
+
+
+@pytest.mark.parametrize(
+    ("settings", "complaint"),
+    [
+        ({"mail": {"url": "smtp://user:123#word@example.com"}}, "percent-encode"),
+        ({"sms": {"url": "twilio://user:123/word@example.com", "sender": "x"}}, "percent-encode"),
+        ({"sms": {"allowed_countries": "GB UK"}}, "ISO 3166"),
+    ],
+)
+def test_a_transport_setting_that_would_be_misread_is_refused(settings, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        Settings.model_validate(settings)
