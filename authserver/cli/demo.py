@@ -34,8 +34,9 @@ def demo(port: int | None, app_port: int | None) -> None:
     from authserver.demo.app import create_app
     from authserver.demo.setup import Demo
 
-    port, app_port = port or _free_port(8000), app_port or _free_port(8001)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    port, app_port = _choose_ports(port, app_port)
+    for ending in {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}:
+        signal.signal(ending, _leave)
     for name in [name for name in os.environ if name.startswith(PREFIX)]:
         del os.environ[name]  # The demo must never reach a real database or mail server.
     with tempfile.TemporaryDirectory(prefix="authserver-demo-") as folder:
@@ -58,8 +59,21 @@ def demo(port: int | None, app_port: int | None) -> None:
                 server.terminate()
 
 
-def _free_port(wanted: int) -> int:
-    if is_free("127.0.0.1", wanted):
+def _leave(number: int, _frame: object) -> None:
+    signal.signal(number, signal.SIG_IGN)  # A second Ctrl+C must not cut the cleaning up short.
+    sys.exit(0)
+
+
+def _choose_ports(port: int | None, app_port: int | None) -> tuple[int, int]:
+    for chosen in filter(None, (port, app_port)):
+        if port == app_port or not is_free("127.0.0.1", chosen):
+            raise click.ClickException(f"Port {chosen} is taken; choose another, or leave the option out.")
+    port = port or _free_port(8000, app_port)
+    return port, app_port or _free_port(8001, port)
+
+
+def _free_port(wanted: int, other: int | None) -> int:
+    if wanted != other and is_free("127.0.0.1", wanted):
         return wanted
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return int(probe.getsockname()[1])

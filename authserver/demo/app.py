@@ -1,6 +1,8 @@
 """A web app that signs in with Authlib's client, and the web half of a native app."""
 
+import json
 import secrets
+from functools import partial
 from typing import Any
 
 import requests
@@ -19,6 +21,7 @@ def create_app(demo: Demo) -> Flask:
     # TRUSTED_HOSTS keeps a site that points its own name at this machine from reading the inbox.
     app.config.update(SECRET_KEY=secrets.token_bytes(), SESSION_COOKIE_NAME="demo", TRUSTED_HOSTS=["127.0.0.1"])
     app.jinja_env.globals["demo"] = demo
+    app.jinja_env.filters["pretty"] = partial(json.dumps, indent=2, ensure_ascii=False)
     app.register_blueprint(inbox.blueprint(demo))
     _add_web_app(app, demo)
     _add_native_app(app, demo)
@@ -43,7 +46,7 @@ def _add_web_app(app: Flask, demo: Demo) -> None:
 
     @app.get("/")
     def home() -> Answer:
-        return render_template("home.html", claims=session.get("claims"), error=request.args.get("error"))
+        return render_template("home.html", claims=session.get("claims"))
 
     @app.get("/login")
     @app.get("/signup/<any(email_first, form):flow>")

@@ -75,8 +75,10 @@ def sample(template: type[Template], **changes: Any) -> Template:
     for field in fields(template):
         if field.type is bool:
             values[field.name] = True
+        elif field.name.endswith("url"):
+            values[field.name] = _SAMPLES.get(field.name, _URL)
         else:
-            values[field.name] = _URL if field.name.endswith("url") else _SAMPLES[field.name]
+            values[field.name] = _SAMPLES[field.name]
     return template(**values | changes)
 
 

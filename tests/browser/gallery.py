@@ -1,0 +1,66 @@
+"""Every page in every state, with sample values, behind the server's real headers and static files."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+from authserver.rendering.contract import TEMPLATES, Page
+from authserver.rendering.samples import sample, states
+from authserver.web.pages import render_alone
+
+PAGES = [name for name, template in sorted(TEMPLATES.items()) if issubclass(template, Page)]
+PHONE, DESKTOP = {"width": 320, "height": 640}, {"width": 1280, "height": 800}
+
+# The errors that stand beside a field of each page, with that field's name.
+FIELD_ERRORS = {
+    "account": {"name_is_too_long": "name"},
+    "account_address": {"invalid_email_address": "address"},
+    "account_address_code": {"invalid_code": "code"},
+    "account_delete": {"confirmation_required": "confirm"},
+    "account_factors": {"invalid_code": "code"},
+    "account_password": {"wrong_password": "current_password", "password_is_too_common": "password"},
+    "device_code": {"invalid_code": "user_code"},
+    "login": {"identification_not_recognized": "password"},
+    "profile_change_password": {"wrong_password": "current_password", "password_is_too_short": "password"},
+    "recovery_code_validation": {"expired_code": "code", "password_is_too_short": "password"},
+    "recovery_password_reset": {"password_confirmation_mismatch": "password"},
+    "recovery_request": {"identification_required": "identification"},
+    "second_factor": {"invalid_code": "code"},
+    "signup": {"invalid_email_address": "email_address", "invalid_mobile_number": "mobile_number"},
+    "signup_code": {"invalid_code": "code"},
+    "signup_details": {"name_is_too_short": "name", "username_in_use": "username", "terms_required": "terms"},
+    "signup_validation": {"expired_code": "code"},
+    "verification_request": {"invalid_email_address": "email"},
+}
+
+
+def all_states(name):
+    more = [{"error": error} for error in FIELD_ERRORS.get(name, ())]
+    if name == "signup_email":
+        more.append({"prefilled": False, "error": "invalid_email_address"})
+    if name == "login":
+        more.append({"error": "account_not_verified"})
+    return [*states(TEMPLATES[name]), *more]
+
+
+def mount(server):
+    """Call before the server's first request. Returns a function that gives the URL of a page in some state."""
+    shown = []
+    server.flask.add_url_rule("/gallery/<int:index>", "gallery", lambda index: render_alone(shown[index]))
+
+    def url(name, **state):
+        shown.append(sample(TEMPLATES[name], **state))
+        return f"{server.issuer}/gallery/{len(shown) - 1}"
+
+    return url
+
+
+def axe_violations(tab):
+    return [(fault["id"], fault["nodes"][0]["html"]) for fault in Axe().run(tab).response["violations"]]
+
+
+def hold_still(tab):
+    """Keeps a page that posts itself, or asks for a passkey, from doing so."""
+    tab.add_init_script("""
+        HTMLFormElement.prototype.submit = () => {};
+        PublicKeyCredential.isConditionalMediationAvailable = async () => false;
+    """)
+    return tab
