@@ -111,6 +111,7 @@ def _code_page(recipient: Handle, error: AccountError | None = None) -> Response
     page = RecoveryCodeValidation(
         submit_url=trip.form_url("/recover/code", to=to),
         identification=recipient.key,
+        code=visit.field("code", or_in_url=True),
         recovery_url=trip.url("/recover", to=to),
     )
     return render(page, error)
