@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
+from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
 
@@ -66,8 +67,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
         log_level=LogLevels.warning,
         log_dictconfig={"handlers": {}, "loggers": {"_granian": {"propagate": True}}},
     )
-    # Granian takes many threads for a mistake. Ours mostly wait: for their turn to hash, or for a store.
-    logging.getLogger("_granian").addFilter(lambda record: "Python threads" not in record.getMessage())
+    _calm(server)
     log.info("Serving %s on %s:%d", settings.issuer, host, port)
     with (
         tempfile.TemporaryDirectory(prefix="authserver-metrics-") if settings.metrics.token else nullcontext() as folder
@@ -77,8 +77,21 @@ def serve(host: str, port: int | None, workers: int) -> None:
         server.serve(target_loader=partial(_load_worker, context.wiring().create_app, settings), wrap_loader=False)
 
 
+def _calm(server: Any) -> None:
+    """Keeps Granian from reporting two things as faults."""
+    granian_log = logging.getLogger("_granian")
+    # Many threads. Ours mostly wait: for their turn to hash, or for a store.
+    granian_log.addFilter(lambda record: "Python threads" not in record.getMessage())
+    # Ctrl+C reaches the workers too, and one may end before the supervisor has asked it to.
+    granian_log.addFilter(lambda record: not (server.interrupt_signal and "Unexpected exit" in record.getMessage()))
+    server.on_shutdown(lambda: server.interrupt_signal and server.interrupt_children.clear())
+
+
 def _load_worker(create_app: Callable[..., WSGIApplication], settings: Settings) -> WSGIApplication:
     if supervisor := multiprocessing.parent_process():
+        # Until it serves, a forked worker has the supervisor's handlers, and would sleep through a request to stop.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_DFL)
         threading.Thread(target=_end_with, args=[supervisor], daemon=True).start()
     # It needs no store to start, so a worker that dies during an outage is replaced all the same.
     return create_app(settings, prepare=False)

@@ -107,6 +107,14 @@ def test_on_sigterm_a_mail_in_hand_is_finished(configure):
         box.stop()
 
 
+def test_ctrl_c_is_no_fault(configure):
+    server = configure()
+    process = server.spawn(workers=2)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(60) == 0
+    assert [entry for entry in entries(server) if entry["level"] == "ERROR" or "Killing" in entry["message"]] == []
+
+
 def test_a_dead_worker_is_replaced_and_workers_end_with_their_supervisor(configure):
     server = configure()
     process = server.spawn()
