@@ -1,0 +1,166 @@
+"""Hypothesis strategies that spoil a sound request, and a client that sends it byte for byte."""
+
+import http.client
+import json
+import operator
+import re
+from contextlib import closing
+from urllib.parse import quote, urlsplit
+
+from bs4 import BeautifulSoup
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+
+from tests.protocol.wire import b64
+from tests.support.visitor import TIMEOUT
+
+FORM = "application/x-www-form-urlencoded"
+# As they go over the wire, so some are not UTF-8 and some are not percent-encoded properly.
+MISENCODED = ["%", "%zz", "%00", "%ff%fe", "%ed%a0%80", "%c0%af", "%25%32%30", "%u00e9", "a%0d%0aLocation:%20x", "=&=&"]
+ODD = [
+    *("", " ", "0", "-1", "1e999", "9" * 30, "null", "true", "[]", "{}", "[" * 1500, '{"id_token": {"acr": 1}}'),
+    *("' OR 1=1 --", "<b>", "{{7*7}}", "%s{0}", "../..", "\u202e", "İß", "💥", "\n", "\\", "a@b@c", "+", "٣", "a.b.c"),
+    *("https://evil.example/", "//evil.example", "/\\evil.example", "https://notes.example@evil.example/callback"),
+    *("javascript:alert(1)", "http://[", "https://notes.example:99999/", "dyn-" + "a" * 22, "a.web"),
+]
+
+texts = st.sampled_from(ODD) | st.text(max_size=12)
+_units = st.sampled_from(["a", "é", "1 ", "@"])
+huge = st.builds(operator.mul, _units, st.sampled_from([300, 3000, 9000]))
+readable = (st.sampled_from(ODD) | texts | _units.map(lambda unit: unit * 300)).map(quote)
+encoded = st.one_of(readable, huge.map(quote), st.sampled_from(MISENCODED))
+json_values = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.sampled_from([0, -1, 2**70, 1.5, 1e308, float("nan"), "\0", "\ud800"])
+    | texts
+    | huge,
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["keys", "kty", "value", ""]), inner),
+    max_leaves=3,
+)
+_HEADERS = ["Authorization", "DPoP", "Origin", "Cookie", "Accept", "Accept-Language", "User-Agent", "X-Forwarded-For"]
+_HEADER_VALUES = [
+    "",
+    "Basic",
+    "Basic /w==",
+    "Basic ADo=",
+    "Bearer a.b.c",
+    "DPoP é",
+    "null",
+    "http://[",
+    ";q=x,",
+    "a" * 4000,
+]
+headers = st.dictionaries(st.sampled_from(_HEADERS), st.sampled_from(_HEADER_VALUES), max_size=1)
+
+
+def for_examples(count, label=""):
+    """Runs the decorated function at once, on that many seeded draws. The server has state, so nothing is shrunk."""
+    options = settings(max_examples=count, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
+    return lambda check: seed(label)(options(given(st.data())(lambda data: check(data))))()
+
+
+def as_form(fields):
+    return "&".join(f"{name}={quote(str(value))}" for name, value in fields.items())
+
+
+@st.composite
+def spoiled_form(draw, fields, most=2):
+    """With some parameters missing, repeated or replaced."""
+    pairs = {name: [quote(str(value))] for name, value in fields.items()}
+    # One value that cannot be parsed stops the request at the door, so most requests have none.
+    values = draw(st.sampled_from([readable, readable, readable, encoded]))
+    for name in draw(st.lists(st.sampled_from(sorted(fields)), min_size=(most + 1) // 2, max_size=most)):
+        sound, odd = pairs[name], [draw(values)]
+        pairs[name] = draw(st.sampled_from([odd, odd, [], sound * 2, sound + odd, odd + sound]))
+    return "&".join(f"{name}={value}" for name in pairs for value in pairs[name])
+
+
+@st.composite
+def spoiled_object(draw, members, most=2):
+    names = draw(st.lists(st.sampled_from(sorted(members)), min_size=1, max_size=most))
+    return {name: value for name, value in members.items() if name not in names} | {
+        name: draw(json_values) for name in names if draw(st.integers(0, 3))
+    }
+
+
+@st.composite
+def spoiled_body(draw, fields, most=2, mostly="form"):
+    """The content type and the bytes."""
+    kind = draw(st.sampled_from([mostly] * 5 + ["form", "json", "multipart", "noise"]))
+    if kind == "json":
+        return "application/json", json.dumps(draw(spoiled_object(fields, most))).encode()
+    form = draw(spoiled_form(fields, most))
+    if kind == "form":
+        return FORM, form.encode()
+    if kind == "multipart":
+        pairs = (pair.partition("=") for pair in form.split("&"))
+        parts = [f'--b\r\nContent-Disposition: form-data; name="{name}"\r\n\r\n{value}\r\n' for name, _, value in pairs]
+        ending = draw(st.sampled_from(["--b--\r\n", "", "--b\r\n\r\n\xff\r\n--b--"]))
+        return "multipart/form-data; boundary=b", ("".join(parts) + ending).encode("latin-1")
+    types = [
+        "",
+        "application/json",
+        "multipart/form-data",
+        f"{FORM}; charset=utf-16",
+        "multipart/form-data; boundary=é",
+    ]
+    return draw(st.sampled_from(types)), draw(st.binary(max_size=20) | st.just(form.encode("utf-16")))
+
+
+@st.composite
+def damaged(draw, token):
+    """Never the same credential in another spelling."""
+    at = draw(st.integers(1, len(token) - 3))
+    other = draw(st.sampled_from([c for c in "AB.%é " if c != token[at]]))
+    choices = [token[:at], token[at:], token[:at] + other + token[at + 1 :], token * 2]
+    if token.count(".") == 2:
+        header, payload, signature = token.split(".")
+        junk = b64(json.dumps(draw(json_values)).encode())
+        name = draw(st.sampled_from(["alg", "kid", "jwk", "crit", "b64", "typ"]))
+        odd_header = b64(json.dumps({"alg": "RS256", name: draw(json_values)}).encode())
+        none = b64(b'{"alg":"none"}')
+        choices += [f"{junk}.{payload}.{signature}", f"{header}.{junk}.{signature}", f"{header}.{payload}."]
+        choices += [f"{odd_header}.{payload}.{signature}", f"{none}.{payload}.", f"{token}.e30.e30"]
+    return draw(st.sampled_from(choices))
+
+
+class Answer:
+    """The server's answer to a request that no library has tidied. It follows no redirect."""
+
+    def __init__(self, server, method, target, body=None, headers=None):
+        with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=TIMEOUT)) as connection:
+            # Past the server's limits, and within what the socket takes before a refusal closes it.
+            connection.request(method, target[:10_000], body and body[:70_000], headers or {})
+            response = connection.getresponse()
+            self.status, self.headers, self.text = response.status, response.headers, response.read().decode()
+        self.request = f"{method} {target[:2000]} {(body or b'')[:2000]}"
+        self.location = self.headers.get("Location", "")
+
+    def __repr__(self):
+        return f"<{self.status} {self.location} {self.text[:200]!r} for {self.request}>"
+
+    @property
+    def destinations(self):
+        """Everywhere it can send a browser."""
+        is_page = self.headers.get("Content-Type", "").startswith("text/html")
+        elements = BeautifulSoup(self.text, "html.parser").select("form[action], a[href]") if is_page else []
+        return [url for url in (self.location, *(e.get("action") or e.get("href") for e in elements)) if url]
+
+    @property
+    def has_token(self):
+        kinds = "(access|refresh|id)_token"
+        in_body = re.search(rf'"{kinds}": "|name="{kinds}" value', self.text)
+        return bool(in_body or re.search(rf"[?#&]{kinds}=", self.location))
+
+
+def check_harmless(server, answer, elsewhere=()):
+    """No fault of the server's, and no way to a place that is not registered."""
+    assert answer.status < 500, answer
+    keys = ("redirect_uris", "post_logout_redirect_uris")
+    registered = {uri for entry in server.clients.values() for key in keys for uri in entry.get(key, ())}
+    origins = {"https://" + urlsplit(uri).netloc for uri in registered}
+    for url in answer.destinations:
+        is_registered = url.partition("?")[0].partition("#")[0] in {*registered, *elsewhere}
+        is_way_back = url in origins and not answer.location
+        assert is_registered or is_way_back or url.startswith(f"{server.issuer}/"), (url, answer)
