@@ -7,6 +7,7 @@ import re
 from contextlib import closing
 from urllib.parse import quote, urlsplit
 
+import pytest
 from bs4 import BeautifulSoup
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -14,6 +15,8 @@ from hypothesis import strategies as st
 from tests.protocol.wire import b64
 from tests.support.visitor import TIMEOUT
 
+# The server's own threads use `random` while Hypothesis draws.
+QUIET = pytest.mark.filterwarnings("ignore:Do not use the `random` module")
 FORM = "application/x-www-form-urlencoded"
 # As they go over the wire, so some are not UTF-8 and some are not percent-encoded properly.
 MISENCODED = ["%", "%zz", "%00", "%ff%fe", "%ed%a0%80", "%c0%af", "%25%32%30", "%u00e9", "a%0d%0aLocation:%20x", "=&=&"]
@@ -58,6 +61,10 @@ def for_examples(count, label=""):
     """Runs the decorated function at once, on that many seeded draws. The server has state, so nothing is shrunk."""
     options = settings(max_examples=count, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
     return lambda check: seed(label)(options(given(st.data())(lambda data: check(data))))()
+
+
+def cookies_of(visitor):
+    return "; ".join(f"{cookie.name}={cookie.value}" for cookie in visitor.http.cookies)
 
 
 def as_form(fields):

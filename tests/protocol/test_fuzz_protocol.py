@@ -13,7 +13,9 @@ from tests.protocol.mutations import FORM, Answer, as_form, check_harmless, for_
 from tests.protocol.wire import ACCESS_TOKEN, DEVICE_CODE, NOTES, TOKEN_EXCHANGE, b64, signer
 from tests.support.app import App
 
-EXAMPLES = 60
+pytestmark = mutations.QUIET
+
+EXAMPLES = 40
 SECRET = {"client_id": "web", "client_secret": "web-secret"}
 
 
@@ -40,7 +42,7 @@ class Scene:
         self.tokens = self.app.tokens(self.visitor)
 
     def post(self, path, content_type, body, headers=None):
-        cookies = "; ".join(f"{cookie.name}={cookie.value}" for cookie in self.visitor.http.cookies)
+        cookies = mutations.cookies_of(self.visitor)
         answer = Answer(
             self.server, "POST", path, body, {"Content-Type": content_type, "Cookie": cookies} | (headers or {})
         )

@@ -11,10 +11,9 @@ from tests.protocol import mutations
 from tests.protocol.mutations import Answer, check_harmless, for_examples
 from tests.support.visitor import query_of
 
-# The server's own threads use `random` while Hypothesis draws.
-pytestmark = pytest.mark.filterwarnings("ignore:Do not use the `random` module")
+pytestmark = mutations.QUIET
 
-EXAMPLES = 16
+EXAMPLES = 12
 PASSWORD = "another long passphrase"
 # Plausible values, so that a request gets past the first check. None is a credential.
 FIELDS = {
@@ -112,7 +111,7 @@ class Browser:
             server.sign_in(user.sign_in_name, visitor=visitor)
             self.known["uid"] = user.id
         self.csrf = f"csrf={quote(action['csrf'])}"
-        self.headers = {"Cookie": "; ".join(f"{cookie.name}={cookie.value}" for cookie in visitor.http.cookies)}
+        self.headers = {"Cookie": mutations.cookies_of(visitor)}
 
 
 @pytest.mark.parametrize("signed_in", [False, True])

@@ -115,6 +115,11 @@ def test_login_hint_fills_the_form_as_text(server, app):
     assert ask(app, server.visitor(), login_hint=hint).value("identification") == hint
 
 
+def test_ui_locales_picks_the_first_known_language_over_the_browsers(server, app):
+    page = ask(app, server.visitor(Accept_Language="fr"), ui_locales="tlh de-CH es")
+    assert page.html.html["lang"] == "de"
+
+
 def test_an_expired_id_token_is_still_a_hint(app, visitor, travel):
     hint = app.tokens(visitor)["id_token"]
     travel(2 * 3600)
