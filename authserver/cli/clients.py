@@ -42,6 +42,7 @@ def list_clients() -> None:
 @click.option("--public", is_flag=True, help="Make no secret: for browser and native apps.")
 def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...]) -> None:
     """Add a client to clients.yaml. Its secret is shown once, and stored as a hash."""
+    (title or "").encode()  # Raises on bytes that the locale could not read.
     path, secret = load_settings().clients_file, None if public else new_secret()
     entry: dict[str, Any] = {"title": title, "client_secret_hash": secret and hash_secret(secret)}
     entry |= {name: list(lists[name]) for name in _LIST_KEYS}

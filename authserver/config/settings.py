@@ -36,7 +36,7 @@ def _issuer(value: str) -> str:
 
 def _database_url(value: str) -> str:
     value = re.sub(r"^postgres(ql)?://", "postgresql+psycopg://", value)
-    if not re.match(r"postgresql\+psycopg://|sqlite:///(?!:memory:).", value):
+    if not re.match(r"postgresql\+psycopg://|sqlite:///(?!:memory:)[^?]+$", value):
         raise ValueError("must look like postgresql://user:password@host/name or sqlite:///path/to/file")
     return value if value.startswith("sqlite") else _whole_password(value)
 
@@ -44,7 +44,14 @@ def _database_url(value: str) -> str:
 def _redis_url(value: str) -> str:
     if not value.startswith(("redis://", "rediss://", "unix://")):
         raise ValueError("must start with redis://, rediss:// or unix://")
-    return _whole_password(value)
+    if "?" in _whole_password(value):
+        import redis  # Only those who use the driver pay for loading it.
+
+        try:
+            redis.ConnectionPool.from_url(value).make_connection()  # It does not connect yet.
+        except (TypeError, ValueError, redis.RedisError):
+            raise ValueError("has an option after '?' that the Redis client does not take; mend or remove it") from None
+    return value
 
 
 def _whole_password(url: str) -> str:

@@ -138,6 +138,7 @@ def test_remove_takes_a_client_that_registered_itself(make_server):
         (["new", "--public", "--grant-type", "client_credentials"], 2, "leave out --public"),
         (["new", "--redirect-uri", "myapp://cb", "--scope", "emial"], 2, "did you mean 'email'?"),
         (["", "--redirect-uri", "myapp://cb"], 2, "client_id: must be 1 to 200"),
+        (["new", "--redirect-uri", "myapp://cb", "--title", "caf\udce9"], 1, "not UTF-8"),
         (["example-app", "--redirect-uri", "myapp://cb"], 1, "already has a client example-app"),
     ],
 )

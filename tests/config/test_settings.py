@@ -97,6 +97,8 @@ def test_a_fault_names_file_line_and_remedy(fault, text, start, remedy):
         ("TRUSTED_PROXIES", "yes"),
         ("MAIL__URLL", "x"),
         ("MAIL", "x"),
+        ("REDIS_URL", "redis://127.0.0.1/0?ssl=true"),
+        ("DATABASE_URL", "sqlite:///file?timeout=x"),
         ("WEBHOOKS__0__URL", "https://a.example"),
         ("WEBHOOKS", '[{"url": "https://a.example"}]'),
     ],
@@ -138,6 +140,11 @@ def test_no_fault_repeats_a_secret(fault, name, value):
 def test_both_spellings_of_postgres(load, rest):
     for scheme in ("postgres", "postgresql"):
         assert load(DATABASE_URL=f"{scheme}://{rest}").database_url == f"postgresql+psycopg://{rest}"
+
+
+@pytest.mark.parametrize("url", ["rediss://host/0?ssl_cert_reqs=none", "unix:///run/redis.sock?db=1"])
+def test_options_that_redis_takes(load, url):
+    assert load(REDIS_URL=url).redis_url == url
 
 
 @pytest.mark.parametrize("name", ["authserver.yml", "clients.yml", "authserver.yaml.txt"])

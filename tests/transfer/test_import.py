@@ -57,6 +57,7 @@ def test_the_id_is_the_sub_that_apps_see(server, import_file):
 
 def test_a_code_page_is_not_guessed(import_file, stored):
     assert "line 2 is not utf-8; name the file's encoding" in import_file(CSV.encode("cp1252"), status=1).stderr
+    assert "line 1 is not utf-16" in import_file(CSV + " ", "--encoding", "utf-16", status=1).stderr
     assert "no encoding named" in import_file(CSV, "--encoding", "base64", status=1).stderr
     assert stored() == []
     import_file(CSV.encode("cp1252"), "--encoding", "cp1252")

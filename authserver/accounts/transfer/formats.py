@@ -45,8 +45,8 @@ def _checked_encoding(path: Path, given: str | None) -> str:
             decoder.decode(b"", final=True)
         except LookupError:
             raise BadFile(f"there is no encoding named {encoding}") from None
-        except UnicodeDecodeError as error:
-            line += error.object.count(b"\n", 0, error.start)
+        except UnicodeError as error:
+            line += error.object.count(b"\n", 0, error.start) if isinstance(error, UnicodeDecodeError) else 0
             raise BadFile(f"line {line} is not {encoding}; name the file's encoding, as in --encoding cp1252") from None
     return "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
 
