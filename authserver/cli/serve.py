@@ -7,9 +7,11 @@ import signal
 import socket
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
+from multiprocessing.connection import wait
 from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
@@ -25,6 +27,7 @@ from authserver.config.settings import Settings, load_settings
 SPARE_THREADS = 8
 SHUTDOWN_SECONDS = 25
 MAX_HEAD_BYTES = 128 * 1024
+_STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 
 log = logging.getLogger(__name__)
 
@@ -90,17 +93,27 @@ def _calm(server: Any) -> None:
 def _load_worker(create_app: Callable[..., WSGIApplication], settings: Settings) -> WSGIApplication:
     if supervisor := multiprocessing.parent_process():
         # Until it serves, a forked worker has the supervisor's handlers, and would sleep through a request to stop.
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _STOP_SIGNALS:
             signal.signal(number, signal.SIG_DFL)
-        threading.Thread(target=_end_with, args=[supervisor], daemon=True).start()
+        signals, notifier = socket.socketpair()
+        notifier.setblocking(False)
+        signal.set_wakeup_fd(notifier.detach())
+        threading.Thread(target=_see_to_stopping, args=[supervisor.sentinel, signals], daemon=True).start()
     # It needs no store to start, so a worker that dies during an outage is replaced all the same.
     return create_app(settings, prepare=False)
 
 
-def _end_with(supervisor: multiprocessing.process.BaseProcess) -> None:
-    """The workers of a killed server would keep its port from the next one."""
-    supervisor.join()
-    os.kill(os.getpid(), signal.SIGTERM)
+def _see_to_stopping(supervisor_gone: int, signals: socket.socket) -> None:
+    """Granian's worker misses two reasons to stop.
+
+    One is a killed supervisor, whose port it would keep. The other is a signal that lands in another thread than
+    the main one, as is likely when Ctrl+C and the supervisor each send one.
+    """
+    while wait([supervisor_gone, signals]) == [signals] and _STOP_SIGNALS.isdisjoint(signals.recv(64)):
+        pass
+    while True:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+        time.sleep(1)
 
 
 def is_free(host: str, port: int) -> bool:

@@ -109,7 +109,8 @@ def revoke_on_one_and_ask_the_other(server, _mailbox):
 
 def test_what_is_single_use_has_one_winner(make_cluster, mailbox, subtests):
     # No limit may turn a racer away, or it would be the limit that is tested.
-    open_doors = {"rate_limits": {"enabled": False}, "passwords": {"max_waiting": RACERS}}
+    # And hashing takes long enough for many to pass the first check before one has won.
+    open_doors = {"rate_limits": {"enabled": False}, "passwords": {"max_waiting": RACERS, "bcrypt_cost": 10}}
     server = make_cluster(stores="postgres", tokens={"refresh_grace_seconds": 600}, **open_doors)
     server.add_user()
     races = (race_authorization_code, race_reset_token, race_recovery_code, race_refresh_token)
