@@ -10,6 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,8 @@ from authserver.cli.serve import is_free
 from authserver.config.settings import CONFIG_VARIABLE, PREFIX, load_settings
 
 _START_SECONDS = 60
+_STOP_SECONDS = 30
+_FROM_THE_TERMINAL = [known for known in signal.Signals if known.name in ("SIGINT", "SIGHUP")]
 
 
 @click.command()
@@ -35,7 +39,7 @@ def demo(port: int | None, app_port: int | None) -> None:
     from authserver.demo.setup import Demo
 
     port, app_port = _choose_ports(port, app_port)
-    for ending in {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}:
+    for ending in (*_FROM_THE_TERMINAL, signal.SIGTERM):
         signal.signal(ending, _leave)
     for name in [name for name in os.environ if name.startswith(PREFIX)]:
         del os.environ[name]  # The demo must never reach a real database or mail server.
@@ -49,14 +53,27 @@ def demo(port: int | None, app_port: int | None) -> None:
         )
         logging.getLogger("werkzeug").setLevel(logging.ERROR)
         example = make_server("127.0.0.1", app_port, create_app(setup), threaded=True)
-        with subprocess.Popen([sys.executable, "-m", "authserver", "serve"]) as server:
+        with _server_process() as server:
+            _wait_for(issuer, server)
+            click.echo(f"\nOpen {url}\n\n  Email:    {setup.email}\n  Password: {setup.password}\n")
+            click.echo(f"The server is at {issuer}. Ctrl+C stops both and deletes all data.")
+            example.serve_forever()
+
+
+@contextmanager
+def _server_process() -> Iterator[subprocess.Popen[bytes]]:
+    # It inherits the mask, so it hears only our SIGTERM. Granian can sleep through two signals that come together.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _FROM_THE_TERMINAL)
+    with subprocess.Popen([sys.executable, "-m", "authserver", "serve"]) as server:
+        try:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            yield server
+        finally:
+            server.terminate()
             try:
-                _wait_for(issuer, server)
-                click.echo(f"\nOpen {url}\n\n  Email:    {setup.email}\n  Password: {setup.password}\n")
-                click.echo(f"The server is at {issuer}. Ctrl+C stops both and deletes all data.")
-                example.serve_forever()
-            finally:
-                server.terminate()
+                server.wait(_STOP_SECONDS)
+            except subprocess.TimeoutExpired:
+                server.kill()
 
 
 def _leave(number: int, _frame: object) -> None:

@@ -144,3 +144,13 @@ def test_each_block_of_the_third_step_can_be_wrapped(make_server, overrides, mai
     assert len(details.submit(**entered | {"name": ""}).html.select("#my-name_field #error, #my-errors #error")) == 1
     server.add_user("new@example.com")  # An error that belongs to no field.
     assert details.submit(**entered).html.select_one("#my-errors #error")
+
+
+def test_an_edit_shows_without_a_restart(make_server, overrides):
+    settings = overrides({"login.html": with_intro("Before"), "static/logo.svg": "<svg/>"})
+    server = make_server(templates=settings, branding={"logo_url": "/static/logo.svg"})
+    assert "Before" in server.visitor().get("/login").text
+    overrides({"login.html": with_intro('{{ _("100%% after") }}')})
+    page = server.visitor().get("/login")
+    assert "100% after" in page.text
+    assert server.get(page.html.select_one("header img")["src"]).text == "<svg/>"
