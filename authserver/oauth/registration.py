@@ -97,7 +97,7 @@ def _checked(provider: Provider, client_id: str, document: dict[str, Any], secre
     for key in _LISTS:
         if not isinstance(metadata.get(key, []), list) or len(metadata.get(key, [])) > MAX_URIS:
             raise _refusal(key, f"must be an array of at most {MAX_URIS} strings")
-    if not isinstance(metadata["scope"], str) or "[" in metadata["scope"]:
+    if not isinstance(metadata["scope"], str):
         raise _refusal("scope", "must be a string of names with spaces between them")
     try:
         client = registered_clients.build(provider.core, client_id, metadata, secret_hash)

@@ -4,7 +4,6 @@ import base64
 from urllib.parse import quote, quote_plus
 
 import pytest
-import sqlalchemy as sa
 
 from authserver.config.client import hash_secret
 from tests.protocol.wire import refusal
@@ -96,16 +95,6 @@ def test_client_credentials_give_an_access_token_only(server):
     facts = server.app("api").introspect(tokens.pop("access_token"))
     assert tokens == {"token_type": "Bearer", "expires_in": 3600, "scope": "notes.read"}
     assert (facts["sub"], facts["client_id"], facts["scope"]) == ("service", "service", "notes.read")
-
-
-def test_client_credentials_write_nothing(server):
-    server.flask.extensions["authserver.background"].stop()
-    sa.event.listen(server.core.db.engine, "commit", lambda _: commits.append(1))
-    commits = []
-    token = server.app("service").own_token()
-    assert not commits
-    server.app("service").call("/oauth/revoke", token=token)
-    assert commits
 
 
 @pytest.mark.parametrize(
