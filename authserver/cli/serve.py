@@ -7,11 +7,9 @@ import signal
 import socket
 import tempfile
 import threading
-import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from multiprocessing.connection import wait
 from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
@@ -91,29 +89,30 @@ def _calm(server: Any) -> None:
 
 
 def _load_worker(create_app: Callable[..., WSGIApplication], settings: Settings) -> WSGIApplication:
-    if supervisor := multiprocessing.parent_process():
-        # Until it serves, a forked worker has the supervisor's handlers, and would sleep through a request to stop.
-        for number in _STOP_SIGNALS:
-            signal.signal(number, signal.SIG_DFL)
-        signals, notifier = socket.socketpair()
-        notifier.setblocking(False)
-        signal.set_wakeup_fd(notifier.detach())
-        threading.Thread(target=_see_to_stopping, args=[supervisor.sentinel, signals], daemon=True).start()
+    if (supervisor := multiprocessing.parent_process()) and hasattr(signal, "sigwait"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)  # Threads started later inherit this.
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A fork inherits the supervisor's handler.
+        threading.Thread(target=_stop_on_signal, daemon=True).start()
+        threading.Thread(target=_end_with, args=[supervisor], daemon=True).start()
     # It needs no store to start, so a worker that dies during an outage is replaced all the same.
     return create_app(settings, prepare=False)
 
 
-def _see_to_stopping(supervisor_gone: int, signals: socket.socket) -> None:
-    """Granian's worker misses two reasons to stop.
+def _stop_on_signal() -> None:
+    """Ctrl+C and the supervisor each send a worker a signal. Left to Granian, two at once hang it.
 
-    One is a killed supervisor, whose port it would keep. The other is a signal that lands in another thread than
-    the main one, as is likely when Ctrl+C and the supervisor each send one.
+    Its main thread sleeps through one that lands in another thread, and its handler deadlocks if it interrupts itself.
     """
-    while wait([supervisor_gone, signals]) == [signals] and _STOP_SIGNALS.isdisjoint(signals.recv(64)):
-        pass
-    while True:
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
-        time.sleep(1)
+    signal.sigwait(_STOP_SIGNALS)
+    if not callable(stop := signal.getsignal(signal.SIGTERM)):
+        os._exit(0)  # It was still starting.
+    stop(signal.SIGTERM, None)
+
+
+def _end_with(supervisor: multiprocessing.process.BaseProcess) -> None:
+    """The workers of a killed server would keep its port from the next one."""
+    supervisor.join()
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def is_free(host: str, port: int) -> bool:
