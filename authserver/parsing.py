@@ -4,7 +4,7 @@ import io
 import json
 import re
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
@@ -35,17 +35,15 @@ def query(raw: bytes) -> Pairs:
         raise TooLarge(f"Send at most {MAX_FIELDS} parameters.")
     try:
         fields = (field.partition("=") for field in raw.decode().replace("+", " ").split("&") if field)
-        return [
-            (_text(unquote(name, errors="strict")), _text(unquote(value, errors="strict"))) for name, _, value in fields
-        ]
+        return [(_decoded(name), _decoded(value)) for name, _, value in fields]
     except UnicodeDecodeError:
         raise BadInput("Encode parameters as UTF-8.") from None
 
 
 def body(raw: bytes, content_type: str) -> Pairs:
     """The fields of a form, a multipart form or a flat JSON object."""
-    if not raw:
-        return []
+    if not raw or content_type == "application/x-www-form-urlencoded":
+        return query(raw)
     media_type, options = parse_options_header(content_type)
     if media_type.lower() == "application/json":
         return [(name, as_text(value)) for name, value in json_object(raw).items() if value is not None]
@@ -90,9 +88,13 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
+def _decoded(text: str) -> str:
+    return _text(unquote_to_bytes(text).decode() if "%" in text else text)
+
+
 def _text(text: str) -> str:
     if len(text) > MAX_FIELD_LENGTH:
         raise TooLarge(f"Keep each value within {MAX_FIELD_LENGTH} characters.")
-    if _UNSTORABLE.search(text):
+    if not text.isprintable() and _UNSTORABLE.search(text):
         raise BadInput("Send no NUL characters or lone surrogates.")
     return text

@@ -2,18 +2,17 @@
 
 import cProfile
 import io
-import logging
+import os
 import pstats
 import sys
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
 
 from authserver.app import create_app
-from authserver.config.logs import JsonFormatter
 from benchmarks import driver, report
 from benchmarks.rows import ROWS
 from benchmarks.servers.ours import Ours
@@ -23,9 +22,7 @@ WARM_UP = 50
 
 
 def run(row: str, store: str, users: int, count: int, sort: str, top: int, output: Path | None) -> None:
-    with Ours(store, users) as server, closing(logging.FileHandler(server.folder / "log")) as log:
-        log.setFormatter(JsonFormatter())
-        logging.basicConfig(handlers=[log])  # The access log is part of the cost, but not of the report.
+    with Ours(store, users) as server, _errors_to(server.folder / "log"):
         app = create_app(server.settings)
         server.cleanup.callback(app.extensions["authserver"].core.db.close)
         server.cleanup.callback(app.extensions["authserver.background"].stop)
@@ -48,6 +45,18 @@ def run(row: str, store: str, users: int, count: int, sort: str, top: int, outpu
     if output:
         profile.dump_stats(output)
     pstats.Stats(profile).strip_dirs().sort_stats(sort).print_stats(top)
+
+
+@contextmanager
+def _errors_to(path: Path) -> Iterator[None]:
+    """The access log is part of the cost, but not of the report."""
+    kept = os.dup(2)
+    with path.open("ab") as log:
+        os.dup2(log.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 2)
 
 
 def _environ(request: Request, port: int) -> dict[str, Any]:

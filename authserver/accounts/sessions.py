@@ -13,6 +13,7 @@ from authserver.accounts.context import Caller, Core
 from authserver.accounts.users import User
 from authserver.storage import tables
 from authserver.storage.keyring import new_id, new_secret
+from authserver.storage.prepared import Prepared
 from authserver.storage.tables import passkeys, sessions, totp_secrets
 
 MULTI_FACTOR = "mfa"
@@ -46,7 +47,7 @@ class Session:
         return MULTI_FACTOR in self.methods
 
 
-_CURRENT = (
+_CURRENT = Prepared(
     sa.select(*users.COLUMNS, sessions.c.id, sessions.c.methods, sessions.c.signed_in_ms)
     .select_from(sessions.join(users.WITH_IDENTITIES, sessions.c.user_id == tables.users.c.id))
     .where(
@@ -111,11 +112,10 @@ def start(
 
 
 def current(core: Core, token: str) -> Session | None:
-    with core.db.read() as connection:
-        for token_hash in core.keyring.digests("session", token):
-            if rows := connection.execute(_CURRENT, {"token_hash": token_hash, "now": int(time.time())}).all():
-                session_id, methods, signed_in_ms = rows[0][len(users.COLUMNS) :]
-                return Session(session_id, users.from_rows(rows), methods.split(), signed_in_ms)
+    for token_hash in core.keyring.digests("session", token):
+        if rows := core.db.run(_CURRENT, token_hash=token_hash, now=int(time.time())):
+            session_id, methods, signed_in_ms = rows[0][len(users.COLUMNS) :]
+            return Session(session_id, users.from_rows(rows), methods.split(), signed_in_ms)
     return None
 
 

@@ -4,7 +4,7 @@ import time
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy import Connection
@@ -17,8 +17,7 @@ from authserver.storage.tables import identities, user_groups, users
 Status = Literal["pending", "active", "disabled"]
 
 
-@dataclass(frozen=True)
-class Identity:
+class Identity(NamedTuple):
     handle: Handle
     verified: bool
     label: str | None = None
@@ -28,7 +27,7 @@ class Identity:
         return {**self.handle._asdict(), "is_verified": self.verified, "is_unique": self.is_unique}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class User:
     id: str
     status: Status
@@ -41,8 +40,11 @@ class User:
 
     def identity(self, kind: str) -> Identity | None:
         """The main one of this type: the oldest that is verified, else the oldest."""
-        own = [identity for identity in self.identities if identity.handle.type == kind]
-        return min(own, key=lambda identity: not identity.verified, default=None)
+        main = None
+        for identity in self.identities:
+            if identity.handle.type == kind and (not main or identity.verified > main.verified):
+                main = identity
+        return main
 
     def has_verified(self, handle: Handle) -> bool:
         return any(identity.handle == handle and identity.verified for identity in self.identities)
@@ -63,6 +65,7 @@ COLUMNS = (
     identities.c.label,
     identities.c.claim,
 )
+_WIDTH = len(users.c)
 WITH_IDENTITIES = users.outerjoin(identities)
 _SELECT = sa.select(*COLUMNS).select_from(WITH_IDENTITIES)
 _BY_ID = _SELECT.where(users.c.id == sa.bindparam("id"))
@@ -72,13 +75,12 @@ _BY_CLAIM = _SELECT.where(users.c.id.in_(sa.select(_claims.c.user_id).where(_cla
 
 def from_rows(rows: Sequence[Sequence[Any]]) -> User:
     """Build one user from rows that start with COLUMNS."""
-    width = len(users.c)
-    own = sorted(tuple(row[width : len(COLUMNS)]) for row in rows if row[width] is not None)
+    own = sorted(tuple(row[_WIDTH : len(COLUMNS)]) for row in rows if row[_WIDTH] is not None)
     found = [
         Identity(Handle(kind, key), bool(verified), label, claim is not None)
         for _, kind, key, verified, label, claim in own
     ]
-    values: list[Any] = [*rows[0][:width], found]
+    values: list[Any] = [*rows[0][:_WIDTH], found]
     return User(*values)
 
 

@@ -1,7 +1,6 @@
 """One request to an endpoint of this package."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
@@ -13,8 +12,7 @@ from authserver.oauth.request import Parameters, Request
 _HEADERS = (("Authorization", "HTTP_AUTHORIZATION"), ("DPoP", "HTTP_DPOP"))
 
 
-@dataclass(frozen=True, slots=True)
-class Call:
+class Call(NamedTuple):
     provider: Provider
     environ: WSGIEnvironment
     # The values of the path's placeholders.

@@ -1,6 +1,5 @@
 """Routes a request to its endpoint and turns what comes back, errors too, into a response."""
 
-import json
 import logging
 import re
 from collections.abc import Iterable
@@ -8,6 +7,7 @@ from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from authlib.oauth2 import OAuth2Error
+from pydantic_core import to_json
 
 from authserver.accounts.errors import AccountError, RetryLater
 from authserver.api.call import Call, Route
@@ -36,8 +36,9 @@ def respond(reply: Reply, environ: WSGIEnvironment, start_response: StartRespons
     if isinstance(reply.body, str | None):
         body, media_type = (reply.body or "").encode(), "text/plain; charset=utf-8"
     else:
-        body, media_type = json.dumps(reply.body).encode(), "application/json"
-    headers = {"Content-Type": media_type, "Content-Length": str(len(body)), **_ALWAYS, **dict(reply.headers)}
+        body, media_type = to_json(reply.body), "application/json"
+    headers = {"Content-Type": media_type, "Content-Length": str(len(body)), **_ALWAYS}
+    headers.update(reply.headers)
     start_response(_STATUS_LINES[reply.status], list(headers.items()))
     return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
 

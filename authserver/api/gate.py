@@ -2,9 +2,8 @@
 
 import io
 import ipaddress
-import logging
+import random
 import re
-import secrets
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -19,8 +18,6 @@ from authserver.parsing import MAX_BODY_BYTES, MAX_URL_BYTES
 Observer = Callable[[str, str, int, float], None]
 _METHODS = ("GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS")
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{8,64}")
-
-access_log = logging.getLogger("authserver.access")
 
 
 class Gate:
@@ -50,7 +47,7 @@ class Gate:
 
     def _request_id(self, environ: WSGIEnvironment) -> str:
         given: str = environ.get("HTTP_X_REQUEST_ID", "") if self._settings.trusted_proxies else ""
-        return given if given and _REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
+        return given if given and _REQUEST_ID.fullmatch(given) else f"{random.getrandbits(64):016x}"
 
     def _client_address(self, environ: WSGIEnvironment) -> str:
         """Each trusted proxy appends the address that it saw. Entries before theirs are the client's own words."""
@@ -102,5 +99,5 @@ class Gate:
         method = environ["REQUEST_METHOD"] if environ["REQUEST_METHOD"] in _METHODS else "OTHER"
         if self._observer:
             self._observer(method, route, status, seconds)
-        fields = {"status": status, "ms": round(seconds * 1000, 1), "address": environ["REMOTE_ADDR"]}
-        access_log.info("%s %s", method, route, extra={"fields": fields})
+        if self._settings.log.level in ("DEBUG", "INFO"):
+            logs.write_access_line(f"{method} {route}", status, seconds, environ["REMOTE_ADDR"])

@@ -51,7 +51,7 @@ class Metrics:
         self._seconds.labels(route).observe(seconds)
 
     def _scrape(self, call: Call) -> Reply:
-        scheme, token = call.request().credentials()
+        scheme, token = call.request().credentials
         if scheme != "bearer" or not hmac.compare_digest(token.encode(), self._token.encode()):
             raise bad_token("invalid_token", "Send metrics.token as a bearer token.")
         media_type = ("Content-Type", "text/plain; version=0.0.4; charset=utf-8")

@@ -2,8 +2,12 @@
 
 import json
 import logging
+import os
 import time
 from contextvars import ContextVar
+from functools import lru_cache
+
+from pydantic_core import to_json
 
 from authserver.config.operations_settings import LogSettings
 
@@ -12,18 +16,36 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        entry = {
-            "time": f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(record.created))}.{int(record.msecs):03}Z",
-            "level": record.levelname,
-            "logger": record.name,
-            "message": record.getMessage(),
-            "pid": record.process,
-            "request_id": request_id.get(),
-            **getattr(record, "fields", {}),
-        }
+        entry = _entry(record.created, record.levelname, record.name, record.getMessage())
         if record.exc_info:
             entry["exception"] = self.formatException(record.exc_info)
         return json.dumps(entry)
+
+
+def write_access_line(message: str, status: int, seconds: float, address: str) -> None:
+    """Straight to standard error: the logging module would add a quarter to the cost of a token request."""
+    entry = _entry(time.time(), "INFO", "authserver.access", message)
+    entry["status"], entry["ms"], entry["address"] = status, round(seconds * 1000, 1), address
+    try:  # noqa: SIM105 - as logging does, a full disk or closed pipe must not fail the request
+        os.write(2, to_json(entry) + b"\n")
+    except OSError:
+        pass
+
+
+def _entry(moment: float, level: str, logger: str, message: str) -> dict[str, object]:
+    return {
+        "time": f"{_second(int(moment))}.{int(moment % 1 * 1000):03}Z",
+        "level": level,
+        "logger": logger,
+        "message": message,
+        "pid": os.getpid(),
+        "request_id": request_id.get(),
+    }
+
+
+@lru_cache(maxsize=1)
+def _second(moment: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(moment))
 
 
 def configure(settings: LogSettings) -> None:

@@ -3,7 +3,8 @@
 import ipaddress
 import re
 from collections.abc import Mapping
-from urllib.parse import quote, urlencode, urlsplit
+from functools import lru_cache
+from urllib.parse import quote, urlsplit
 
 _LOOPBACK_PORT = re.compile(r"^(http://(?:127\.0\.0\.1|\[::1\]|localhost))(?::[0-9]{1,5})?(?=[/?]|\Z)")
 
@@ -20,6 +21,7 @@ def is_loopback(host: str | None) -> bool:
         return False
 
 
+@lru_cache(maxsize=256)
 def origin_of(url: str) -> str | None:
     """The origin as a browser writes it; None for a custom scheme."""
     try:
@@ -40,7 +42,7 @@ def without_loopback_port(uri: str) -> str:
 
 
 def encode_query(params: Mapping[str, object]) -> str:
-    return urlencode({name: value for name, value in params.items() if value is not None}, quote_via=quote)
+    return "&".join(f"{name}={quote(str(value), safe='')}" for name, value in params.items() if value is not None)
 
 
 def add_query(url: str, params: Mapping[str, object]) -> str:

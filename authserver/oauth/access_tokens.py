@@ -2,8 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -16,15 +15,15 @@ from authserver.oauth.families import Grant
 from authserver.oauth.provider import Provider
 from authserver.storage.database import upsert
 from authserver.storage.keyring import new_id
+from authserver.storage.prepared import Prepared
 from authserver.storage.tables import revoked_tokens
 
 OWN_TOKEN_SECONDS = 900
 _OWN_CLIENT = Client.model_construct(client_id=OWN_CLIENT_ID, access_token_seconds=OWN_TOKEN_SECONDS)
-_IS_REVOKED = sa.select(revoked_tokens.c.id).where(revoked_tokens.c.id == sa.bindparam("id"))
+_IS_REVOKED = Prepared(sa.select(revoked_tokens.c.id).where(revoked_tokens.c.id == sa.bindparam("id")))
 
 
-@dataclass(frozen=True)
-class AccessToken:
+class AccessToken(NamedTuple):
     claims: dict[str, Any]
     client: Client
     scopes: Sequence[str]
@@ -67,15 +66,15 @@ def issue(
     if client.access_token_format == "jwt":
         text = _as_jwt(provider, client, granted, grant, claims)
     else:
-        text = provider.core.keyring.seal("access token", claims)
+        # The random jti already makes each one different.
+        text = provider.core.keyring.seal("access token", claims, repeatable=True)
     token_type = "DPoP" if proof_key else "Bearer"
     return {"access_token": text, "token_type": token_type, "expires_in": expires_at - now, "scope": scope}
 
 
 def issue_own(provider: Provider, session: Session) -> str:
     """A short-lived token for userinfo, which ends with the session."""
-    with provider.core.db.write() as tx:
-        grant = families.create(tx, session, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS)
+    grant = families.create(provider.core, session, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS)
     return str(issue(provider, _OWN_CLIENT, grant.scopes, grant)["access_token"])
 
 
@@ -91,10 +90,8 @@ def read(provider: Provider, text: str) -> AccessToken | None:
         # An exchanged token also needs the client that its subject token was issued to.
         if not grant or not (grant.client_id == client.client_id or _client(provider, grant.client_id)):
             return None
-    else:
-        with core.db.read() as connection:
-            if connection.execute(_IS_REVOKED, {"id": claims["jti"]}).first():
-                return None
+    elif core.db.run(_IS_REVOKED, id=claims["jti"]):
+        return None
     return AccessToken(claims, client, scopes.still_allowed(claims["scope"].split(), client), grant)
 
 

@@ -27,15 +27,15 @@ def register(provider: Provider) -> None:
     provider.metadata |= {"backchannel_logout_supported": True, "backchannel_logout_session_supported": True}
 
 
-def note(core: Core, tx: Connection, session: Session, client: Client) -> None:
+def note(core: Core, session: Session, client: Client) -> None:
     """Remember that this client is to be told."""
     if client.backchannel_logout_uri:
         lifetimes = core.settings.sessions
         expiry = {"expires_at": int(time.time()) + max(lifetimes.lifetime_seconds, lifetimes.persistent_seconds)}
         row = {"id": f"{session.id} {client.client_id}", "session_id": session.id, "client_id": client.client_id}
-        tx.execute(
-            upsert(tx, session_clients).values(row | expiry).on_conflict_do_update(index_elements=["id"], set_=expiry)
-        )
+        with core.db.write() as tx:
+            insert = upsert(tx, session_clients).values(row | expiry)
+            tx.execute(insert.on_conflict_do_update(index_elements=["id"], set_=expiry))
 
 
 def _queue(core: Core, tx: Connection, user_id: str, session_ids: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ from authserver.oauth.request import Request
 
 def authorize(provider: Provider, request: Request) -> AccessToken:
     """RFC 6750 §2.1 and §2.2, and RFC 9449 §7."""
-    scheme, text = request.credentials()
+    scheme, text = request.credentials
     in_body = request.parameters.all("access_token")
     if len(in_body) + bool(scheme) > 1:
         raise bad_token("invalid_request", "Send the access token once, in one way.", status=400)

@@ -21,13 +21,14 @@ BY_SCOPE = {
     "address": ("address",),
     "groups": ("groups",),
 }
+_FROM_PROFILE = {*profiles.STANDARD_FIELDS, "address"}
 SCOPE_OF = {name: scope for scope, names in BY_SCOPE.items() for name in names}
 
 
 def of_user(core: Core, user: User, scopes: Iterable[str], named: Iterable[str] = ()) -> dict[str, Any]:
     """The claims of these scopes, and those named in the `claims` parameter."""
-    wanted = {*named, *(name for scope in scopes for name in BY_SCOPE.get(scope, ()))}
-    known = {name: user.profile[name] for name in (*profiles.STANDARD_FIELDS, "address") if name in user.profile}
+    wanted = set(named).union(*(BY_SCOPE.get(scope, ()) for scope in scopes))
+    known = {name: value for name, value in user.profile.items() if name in _FROM_PROFILE}
     known["updated_at"] = user.updated_at
     for kind, name in ((EMAIL, "email"), (MOBILE, "phone_number")):
         if identity := user.identity(kind):

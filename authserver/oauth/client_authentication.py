@@ -1,15 +1,16 @@
 """Finds out which client is calling (RFC 6749 §2.3)."""
 
 import base64
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from urllib.parse import unquote, unquote_plus
 
 from authserver.accounts import throttle
 from authserver.config.client import Client
-from authserver.oauth.errors import invalid_client, invalid_request
+from authserver.oauth.errors import ProtocolError, invalid_client, invalid_request
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
+
+_WRONG_SECRET = "Check the client's id and secret."
 
 
 def register(provider: Provider) -> None:
@@ -36,38 +37,39 @@ def authenticate(provider: Provider, request: Request) -> Client:
     return client
 
 
-@contextmanager
-def counted(provider: Provider, address: str, client: Client) -> Iterator[None]:
+def check_proof(provider: Provider, address: str, client: Client, check: Callable[[], None]) -> None:
     """Failures are counted for each client and address, so that one broken client locks out no other."""
     core, key = provider.core, f"failures of client {client.client_id} from {throttle.network(address)}"
     limits = core.settings.rate_limits
     if limits.enabled:
         throttle.refuse_at(core, key, limits.failures_per_client)
     try:
-        yield
-    except Exception:
+        check()
+    except ProtocolError:
         if limits.enabled:
             core.store.increment(key, limits.window_seconds)
         raise
 
 
 def check_secret(provider: Provider, address: str, client: Client | None, *spellings: str) -> Client:
+    def check() -> None:
+        if not (client and any(map(client.check_client_secret, spellings))):
+            raise invalid_client(_WRONG_SECRET)
+
     if not client or not client.has_secret:
-        raise invalid_client("Check the client's id and secret.")
-    with counted(provider, address, client):
-        if not any(map(client.check_client_secret, spellings)):
-            raise invalid_client("Check the client's id and secret.")
+        raise invalid_client(_WRONG_SECRET)
+    check_proof(provider, address, client, check)
     return client
 
 
 def _ways(request: Request) -> int:
     return (
-        (request.credentials()[0] == "basic") + ("client_secret" in request.form) + ("client_assertion" in request.form)
+        (request.credentials[0] == "basic") + ("client_secret" in request.form) + ("client_assertion" in request.form)
     )
 
 
 def _basic(provider: Provider, request: Request) -> Client | None:
-    scheme, encoded = request.credentials()
+    scheme, encoded = request.credentials
     if scheme != "basic":
         return None
     try:

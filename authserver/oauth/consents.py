@@ -10,24 +10,26 @@ from authserver.accounts import events, users
 from authserver.accounts.access import OWN_CLIENT_ID
 from authserver.accounts.context import Caller, Core
 from authserver.storage.database import upsert
+from authserver.storage.prepared import Prepared
 from authserver.storage.tables import consents, grants, user_secrets
 
-_GIVEN = sa.select(consents.c.scope).where(
-    consents.c.user_id == sa.bindparam("user_id"), consents.c.client_id == sa.bindparam("client_id")
+_GIVEN = Prepared(
+    sa.select(consents.c.scope).where(
+        consents.c.user_id == sa.bindparam("user_id"), consents.c.client_id == sa.bindparam("client_id")
+    )
 )
 
 
 def covers(core: Core, user_id: str, client_id: str, scopes: Sequence[str]) -> bool:
-    with core.db.read() as connection:
-        given = connection.scalar(_GIVEN, {"user_id": user_id, "client_id": client_id})
-    return given is not None and set(scopes) <= set(given.split())
+    rows = core.db.run(_GIVEN, user_id=user_id, client_id=client_id)
+    return bool(rows) and set(scopes) <= set(rows[0][0].split())
 
 
 def remember(core: Core, caller: Caller, user_id: str, client_id: str, scopes: Sequence[str]) -> None:
     key = {"user_id": user_id, "client_id": client_id}
     with core.db.write() as tx:
         users.locked(tx, user_id)
-        together = sorted({*scopes, *(tx.scalar(_GIVEN, key) or "").split()})
+        together = sorted({*scopes, *(tx.scalar(_GIVEN.statement, key) or "").split()})
         values = {"scope": " ".join(together), "updated_at": int(time.time())}
         tx.execute(
             upsert(tx, consents).values(key | values).on_conflict_do_update(index_elements=list(key), set_=values)

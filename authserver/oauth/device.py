@@ -18,7 +18,7 @@ from authserver.oauth import backchannel_logout, client_authentication, consents
 from authserver.oauth.errors import ProtocolError, invalid_grant
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
-from authserver.storage.tables import device_codes
+from authserver.storage.tables import device_codes, grants
 
 LIFETIME_SECONDS = 600
 _DENIED = "denied"
@@ -93,15 +93,17 @@ def answer(core: Core, caller: Caller, session: Session, request: DeviceRequest,
     unanswered = device_codes.update().where(
         device_codes.c.code_hash == request.code_hash, device_codes.c.answer.is_(None)
     )
-    with core.db.write() as tx:
-        if allowed:
-            outcome = families.create(
-                tx, session, client_id, request.scopes, LIFETIME_SECONDS, resources=request.resources
-            ).id
-            backchannel_logout.note(core, tx, session, request.client)
-        if not tx.execute(unanswered.values(answer=outcome)).rowcount:
-            raise InvalidCode
     if allowed:
+        granted, resources = request.scopes, request.resources
+        outcome = families.create(core, session, client_id, granted, LIFETIME_SECONDS, resources=resources).id
+    with core.db.write() as tx:
+        is_first = tx.execute(unanswered.values(answer=outcome)).rowcount
+        if not is_first:
+            tx.execute(grants.delete().where(grants.c.id == outcome))
+    if not is_first:
+        raise InvalidCode
+    if allowed:
+        backchannel_logout.note(core, session, request.client)
         consents.remember(core, caller, session.user.id, client_id, request.scopes)
 
 

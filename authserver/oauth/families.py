@@ -4,12 +4,11 @@ Neither code nor refresh token is stored. Each is the grant's id, sealed; the ro
 """
 
 import time
+from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from sqlalchemy import Connection
 
 from authserver.accounts import events, users
 from authserver.accounts.context import Caller, Core
@@ -18,13 +17,13 @@ from authserver.accounts.users import User
 from authserver.config.client import Client
 from authserver.storage import tables
 from authserver.storage.keyring import new_id
+from authserver.storage.prepared import Prepared
 from authserver.storage.tables import grants, revoked_tokens
 
 _KEPT_ROTATIONS = 20
 
 
-@dataclass(frozen=True)
-class Grant:
+class Grant(NamedTuple):
     id: str
     user: User
     client_id: str
@@ -37,7 +36,7 @@ class Grant:
 
 
 _OWN = (grants.c.client_id, grants.c.session_id, grants.c.scope, grants.c.details, grants.c.generation)
-_LIVE = (
+_LIVE = Prepared(
     sa.select(*users.COLUMNS, *_OWN, grants.c.rotations)
     .select_from(grants.join(users.WITH_IDENTITIES, grants.c.user_id == tables.users.c.id))
     .where(
@@ -48,11 +47,13 @@ _LIVE = (
         ~sa.exists().where(revoked_tokens.c.id == sa.bindparam("token_id")),
     )
 )
-_ADVANCE = (
+_CREATE = Prepared(grants.insert().returning(grants.c.id))
+_SPEND = (
     grants.update()
     .where(grants.c.id == sa.bindparam("grant_id"), grants.c.generation == sa.bindparam("previous"))
-    .values({name: sa.bindparam(f"new_{name}") for name in ("generation", "rotations", "expires_at")})
+    .values({name: sa.bindparam(f"new_{name}") for name in ("generation", "rotations", "expires_at", "details")})
 )
+_ADVANCE = Prepared(_SPEND.returning(grants.c.id))
 
 
 def lifetime(core: Core, client: Client | None, name: str) -> int:
@@ -60,9 +61,7 @@ def lifetime(core: Core, client: Client | None, name: str) -> int:
     return int(getattr(client, f"{name}_seconds", None) or getattr(core.settings.tokens, f"{name}_seconds"))
 
 
-def create(
-    tx: Connection, session: Session, client_id: str, scopes: Sequence[str], seconds: int, **details: Any
-) -> Grant:
+def create(core: Core, session: Session, client_id: str, scopes: Sequence[str], seconds: int, **details: Any) -> Grant:
     details |= {"auth_time": session.auth_time, "methods": list(session.methods)}
     grant, now = Grant(new_id(), session.user, client_id, session.id, scopes, details), int(time.time())
     row = {
@@ -78,39 +77,34 @@ def create(
         "created_at": now,
         "expires_at": now + seconds,
     }
-    tx.execute(grants.insert(), row)
+    core.db.run(_CREATE, **row)
     return grant
 
 
 def find(core: Core, grant_id: str, token_id: str = "") -> Grant | None:
     """In one read: the grant, if it and its user are live and this access token of it is not revoked."""
-    with core.db.read() as connection:
-        rows = connection.execute(_LIVE, {"id": grant_id, "now": int(time.time()), "token_id": token_id}).all()
+    rows = core.db.run(_LIVE, id=grant_id, now=int(time.time()), token_id=token_id)
     if not rows:
         return None
     client_id, session_id, scope, details, generation, rotations = rows[0][len(users.COLUMNS) :]
-    times = [float(moment) for moment in rotations.split()]
+    times = list(map(float, rotations.split()))
     return Grant(grant_id, users.from_rows(rows), client_id, session_id, scope.split(), details, generation, times)
 
 
 def advance(core: Core, grant: Grant, client: Client, **details: Any) -> bool:
     """Spend the grant's code (generation 0) or its current refresh token. Of parallel callers, one gets True."""
     now = time.time()
-    recent = [moment for moment in grant.rotations if now - moment < core.settings.tokens.refresh_grace_seconds]
+    recent = grant.rotations[bisect(grant.rotations, now - core.settings.tokens.refresh_grace_seconds) :]
     needed = ["access_token", *(["refresh_token"] if client.check_grant_type("refresh_token") else [])]
     values = {
         "grant_id": grant.id,
         "previous": grant.generation,
         "new_generation": grant.generation + 1,
-        "new_rotations": " ".join(f"{moment:.3f}" for moment in [*recent, now][-_KEPT_ROTATIONS:]),
+        "new_rotations": " ".join(map("{:.3f}".format, [*recent, now][-_KEPT_ROTATIONS:])),
         "new_expires_at": int(now) + max(lifetime(core, client, name) for name in needed) + 1,
+        "new_details": grant.details | details,
     }
-    with core.db.write() as tx:
-        if not tx.execute(_ADVANCE, values).rowcount:
-            return False
-        if details:
-            tx.execute(grants.update().where(grants.c.id == grant.id).values(details=grant.details | details))
-    return True
+    return bool(core.db.run(_ADVANCE, **values))
 
 
 def code_of(core: Core, grant: Grant) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 from joserfc import jws, jwt
 from joserfc.jwk import ECKey, JWKRegistry, Key, KeySet, RSAKey
+from pydantic_core import to_json
 from sqlalchemy import Connection
 
 from authserver.accounts.context import Core
@@ -16,6 +17,7 @@ from authserver.storage.tables import signing_keys
 
 ALGORITHMS = ["RS256", "ES256"]
 PUBLISH_SECONDS = 3600  # Clients cache the key set.
+_REGISTRY = jws.JWSRegistry(algorithms=ALGORITHMS)
 _CACHE_SECONDS = 5
 _SKEW_SECONDS = 300
 
@@ -85,7 +87,8 @@ class Keys:
 
     def sign(self, claims: dict[str, Any], algorithm: str, token_type: str = "JWT") -> str:
         key = self.current(algorithm)
-        return jwt.encode({"alg": algorithm, "kid": key.id, "typ": token_type}, claims, self._parsed(key), [algorithm])
+        header = {"alg": algorithm, "kid": key.id, "typ": token_type}
+        return jws.serialize_compact(header, to_json(claims), self._parsed(key), registry=_REGISTRY)
 
     def verify(self, text: str, token_type: str) -> dict[str, Any] | None:
         """The claims, if we signed them as this type of token. Expiry is the caller's to check."""

@@ -8,7 +8,7 @@ from authlib.oauth2.rfc7523 import JWTBearerClientAssertion
 
 from authserver.config.client import Client
 from authserver.oauth import client_keys
-from authserver.oauth.client_authentication import counted
+from authserver.oauth.client_authentication import check_proof
 from authserver.oauth.errors import invalid_client
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
@@ -49,9 +49,13 @@ def _authenticate(provider: Provider, request: Request) -> Client | None:
         client = provider.query_client(json.loads(client_keys.peek(token).payload)["sub"])
     if not client or not client.has_keys or client.token_endpoint_auth_method not in (None, "private_key_jwt"):
         raise invalid_client("Set the assertion's sub to the id of a client that uses private_key_jwt.")
-    with counted(provider, request.address, client), client_keys.damaged_as(damaged):
-        claims = client_keys.decode(token, client_keys.keys_for(provider.core, client, token))
-        if "response_type" in claims:  # RFC 9101 §10.8: a request object passes through the browser.
-            raise invalid_client("Send an assertion of its own, not a request object.")
-        assertion.verify_claims(claims)
+
+    def check() -> None:
+        with client_keys.damaged_as(damaged):
+            claims = client_keys.decode(token, client_keys.keys_for(provider.core, client, token))
+            if "response_type" in claims:  # RFC 9101 §10.8: a request object passes through the browser.
+                raise invalid_client("Send an assertion of its own, not a request object.")
+            assertion.verify_claims(claims)
+
+    check_proof(provider, request.address, client, check)
     return client

@@ -69,7 +69,7 @@ def delete(provider: Provider, request: Request, client_id: str) -> Reply:
 
 
 def _bearer_token(request: Request) -> str:
-    scheme, token = request.credentials()
+    scheme, token = request.credentials
     return token if scheme == "bearer" else ""
 
 

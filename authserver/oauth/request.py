@@ -50,28 +50,27 @@ class Parameters(OAuth2Payload):
 
 
 class Request(OAuth2Request):
-    """`uri` is built from the issuer, so Authlib's check for https holds behind a proxy too."""
+    """`uri` is built from the issuer, which the settings have checked for https. So Authlib's check is left out."""
 
     payload: Any
-    client: Any
+    client: Any = None
+    headers: Mapping[str, str]
 
     def __init__(
         self, method: str, uri: str, parameters: Parameters, headers: Mapping[str, str] | None = None, address: str = ""
     ) -> None:
-        super().__init__(method, uri, headers=headers)
+        self.method, self.uri, self.headers = method, uri, headers or {}
         self.payload = self.parameters = parameters
         self.address = address
+        # The Authorization header's scheme, in lower case, and its value.
+        scheme, _, value = self.headers.get("Authorization", "").strip().partition(" ")
+        self.credentials = scheme.lower(), value.strip()
         # The thumbprint of the key that the request's DPoP proof was made with.
         self.proof_key: str | None = None
 
     @property
     def form(self) -> dict[str, Any]:
         return self.parameters.data
-
-    def credentials(self) -> tuple[str, str]:
-        """The Authorization header's scheme, in lower case, and its value."""
-        scheme, _, value = self.headers.get("Authorization", "").strip().partition(" ")
-        return scheme.lower(), value.strip()
 
     def caller(self, client: Client | None = None) -> Caller:
         return Caller(address=self.address, client_id=client.client_id if client else None)

@@ -14,11 +14,13 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from authserver.config.settings import Settings
 from authserver.storage.outages import Breaker, StoreBusy, StoreUnavailable, reason
+from authserver.storage.prepared import Prepared, Rows
+from authserver.storage.sqlite_runner import SqliteRunner
 
 _WAIT_SECONDS = 5
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-# PostgreSQL's lock time-out and deadlock, and SQLite's "database is locked".
-_BUSY = ("55P03", "40P01", "SQLITE_BUSY")
+# A lock time-out, a deadlock, "database is locked", and a user who was deleted in the middle of the request.
+_BUSY = ("55P03", "40P01", "SQLITE_BUSY", "23503", "SQLITE_CONSTRAINT_FOREIGNKEY")
 
 
 class Database:
@@ -29,6 +31,7 @@ class Database:
         self._breaker = Breaker("database", _OUTAGES)
         # SQLite has one writer, and waits for it by sleeping. A lock hands over at once.
         self._writer = threading.RLock() if self.is_sqlite else None
+        self._runner = SqliteRunner(self.engine, self._turn)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -38,8 +41,7 @@ class Database:
                 with self.engine.connect() as connection:
                     yield connection
             except exc.DBAPIError as error:
-                code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", "")
-                if str(code).startswith(_BUSY):  # No outage: requests that need other rows go on.
+                if _is_busy(error.orig):  # No outage: requests that need other rows go on.
                     raise StoreBusy(f"database: {reason(error)}") from error
                 if error.connection_invalidated and not isinstance(error, _OUTAGES):
                     raise StoreUnavailable(f"database: {reason(error)}") from error
@@ -59,6 +61,18 @@ class Database:
         for callback in callbacks:
             callback()
 
+    def run(self, prepared: Prepared, **values: Any) -> Rows:
+        """One statement, which is its own transaction."""
+        if not self.is_sqlite:
+            with self.read() as connection:
+                return connection.execute(prepared.statement, values).all()
+        try:
+            return (self._runner.write if prepared.is_write else self._runner.read)(prepared, values)
+        except sqlite3.Error as error:
+            if isinstance(error, sqlite3.OperationalError) or _is_busy(error):
+                raise StoreUnavailable(f"database: {reason(error)}") from error
+            raise
+
     @contextmanager
     def _turn(self) -> Iterator[None]:
         if self._writer and not self._writer.acquire(timeout=_WAIT_SECONDS):
@@ -70,6 +84,7 @@ class Database:
                 self._writer.release()
 
     def close(self) -> None:
+        self._runner.close()
         self.engine.dispose()
 
 
@@ -87,6 +102,10 @@ def lock(tx: Connection, name: str) -> None:
 def upsert(tx: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that offers `on_conflict_do_update` and `on_conflict_do_nothing`."""
     return sqlite.insert(table) if tx.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def _is_busy(error: BaseException | None) -> bool:
+    return str(getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", "")).startswith(_BUSY)
 
 
 def _set_up_for_migrations(connection: Connection) -> None:

@@ -2,7 +2,6 @@
 
 import base64
 import hmac
-import json
 import os
 import secrets
 import tempfile
@@ -16,12 +15,12 @@ from cryptography.exceptions import InvalidTag
 from cryptography.hazmat.primitives.ciphers.aead import AESGCMSIV
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+from pydantic_core import from_json, to_json
 
 from authserver.config.errors import ConfigError
 from authserver.config.settings import Settings
 
 _NONCE_BYTES = 12
-_to_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def new_id() -> str:
@@ -70,7 +69,7 @@ class Keyring:
         """Encrypt and authenticate a JSON value. With `repeatable`, equal values give equal text."""
         # AES-GCM-SIV stays safe when a nonce repeats: it then shows only that two values are equal.
         nonce = bytes(_NONCE_BYTES) if repeatable else os.urandom(_NONCE_BYTES)
-        return _encode(self._ciphers(purpose)[0].encrypt(nonce, _to_json(value).encode(), None) + nonce)
+        return _encode(self._ciphers(purpose)[0].encrypt(nonce, to_json(value), None) + nonce)
 
     def unseal(self, purpose: str, text: str) -> Any:
         """The value, or None if the text was not sealed here for this purpose."""
@@ -81,8 +80,10 @@ class Keyring:
         if len(raw) <= _NONCE_BYTES or _encode(raw) != text:
             return None
         for cipher in self._ciphers(purpose):
-            with suppress(InvalidTag):
-                return json.loads(cipher.decrypt(raw[-_NONCE_BYTES:], raw[:-_NONCE_BYTES], None).decode())
+            try:
+                return from_json(cipher.decrypt(raw[-_NONCE_BYTES:], raw[:-_NONCE_BYTES], None))
+            except InvalidTag:
+                continue
         return None
 
 

@@ -3,10 +3,13 @@
 import sqlalchemy as sa
 
 from authserver.storage.database import Database, upsert
+from authserver.storage.prepared import Prepared
 from authserver.storage.short_lived import Counter
 from authserver.storage.tables import short_lived as entries
 
-_READ = sa.select(entries).where(entries.c.key == sa.bindparam("key"), entries.c.expires_at > sa.bindparam("now"))
+_IS_LIVE = (entries.c.key == sa.bindparam("key")) & (entries.c.expires_at > sa.bindparam("now"))
+_VALUE = Prepared(sa.select(entries.c.value).where(_IS_LIVE))
+_COUNTER = Prepared(sa.select(entries.c.counter, entries.c.expires_at).where(_IS_LIVE))
 
 
 class SqlBackend:
@@ -14,9 +17,8 @@ class SqlBackend:
         self._db = db
 
     def get(self, key: str, now: int) -> str | None:
-        with self._db.read() as connection:
-            row = connection.execute(_READ, {"key": key, "now": now}).first()
-        return row.value if row else None
+        rows = self._db.run(_VALUE, key=key, now=now)
+        return rows[0][0] if rows else None
 
     def put(self, key: str, value: str, now: int, seconds: int) -> None:
         values = {"value": value, "counter": 0, "expires_at": now + seconds}
@@ -30,9 +32,8 @@ class SqlBackend:
         return row.value if row and row.expires_at > now else None
 
     def count(self, key: str, now: int) -> Counter:
-        with self._db.read() as connection:
-            row = connection.execute(_READ, {"key": key, "now": now}).first()
-        return Counter(row.counter, row.expires_at) if row else Counter(0, now)
+        rows = self._db.run(_COUNTER, key=key, now=now)
+        return Counter(*rows[0]) if rows else Counter(0, now)
 
     def increment(self, key: str, amount: int, now: int, seconds: int) -> Counter:
         start, total = max(amount, 0), entries.c.counter + amount

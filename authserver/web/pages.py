@@ -16,6 +16,14 @@ from authserver.rendering.contract import Page
 from authserver.web.journey import Journey, accepted_languages, journey
 from authserver.web.visit import core, current_session
 
+_DEFAULT_HEADERS = (
+    ("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'"),
+    ("Cache-Control", "no-store"),
+    # Not no-referrer, with which a browser posts our own forms as "Origin: null".
+    ("Referrer-Policy", "same-origin"),
+    ("X-Content-Type-Options", "nosniff"),
+)
+
 
 def render(page: Page, error: AccountError | None = None, *, client: Client | None = None) -> Response:
     """A page of the current journey, for the current user. `error` sets its status too."""
@@ -58,14 +66,10 @@ def redirect(url: str) -> Response:
 
 
 def add_security_headers(response: Response) -> Response:
-    headers = response.headers
-    headers.setdefault("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
-    headers.setdefault("Cache-Control", "no-store")
-    # Not no-referrer, with which a browser posts our own forms as "Origin: null".
-    headers.setdefault("Referrer-Policy", "same-origin")
-    headers["X-Content-Type-Options"] = "nosniff"
+    own = {name for name, _ in response.headers}
+    response.headers.extend(header for header in _DEFAULT_HEADERS if header[0] not in own)
     if core().settings.is_https:
-        headers["Strict-Transport-Security"] = "max-age=31536000"
+        response.headers.add("Strict-Transport-Security", "max-age=31536000")
     return response
 
 

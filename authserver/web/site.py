@@ -3,6 +3,8 @@
 from datetime import timedelta
 
 from flask import Flask, request
+from flask.sessions import SecureCookieSessionInterface
+from itsdangerous import URLSafeTimedSerializer
 
 from authserver.oauth.provider import Provider
 from authserver.web import (
@@ -44,6 +46,16 @@ _VIEWS = (
 )
 
 
+class _BrowserCookie(SecureCookieSessionInterface):
+    """Flask would build the signer anew for each request."""
+
+    def __init__(self, app: Flask) -> None:
+        self._signer = super().get_signing_serializer(app)
+
+    def get_signing_serializer(self, app: Flask) -> URLSafeTimedSerializer | None:
+        return self._signer
+
+
 def create(provider: Provider, route_key: str) -> Flask:
     """`route_key` is where in the WSGI environment the access log looks for the matched route."""
     settings, cookie_keys = provider.core.settings, provider.core.keyring.keys("browser cookie")
@@ -62,6 +74,7 @@ def create(provider: Provider, route_key: str) -> Flask:
         WTF_CSRF_SECRET_KEY=cookie_keys[::-1],  # itsdangerous signs with the last key, and accepts any.
         WTF_CSRF_TIME_LIMIT=None,  # A form left open overnight still works.
     )
+    app.session_interface = _BrowserCookie(app)
     app.url_map.merge_slashes = False  # That redirect would be built from the Host header.
 
     @app.before_request

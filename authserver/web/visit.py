@@ -26,9 +26,10 @@ def once_per_request(compute: Callable[[], Value]) -> Callable[[], Value]:
 
     @wraps(compute)
     def cached() -> Value:
-        if compute.__name__ not in g:
-            setattr(g, compute.__name__, compute())
-        value: Value = g.get(compute.__name__)
+        kept = vars(g)
+        if compute.__name__ not in kept:
+            kept[compute.__name__] = compute()
+        value: Value = kept[compute.__name__]
         return value
 
     return cached

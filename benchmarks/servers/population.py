@@ -4,7 +4,6 @@ The server's own operations make one such user, and the database copies that use
 server would have written, and a million of them take about a minute.
 """
 
-import dataclasses
 import itertools
 import random
 import secrets
@@ -92,7 +91,7 @@ def _seeds(
     for number, (user_id, own_id) in enumerate(zip(user_ids, ids, strict=True)):
         token_hash = own_id * 2  # As long as a real one, and the hash of no cookie.
         if number in chosen:
-            token, grant = new_secret(), dataclasses.replace(model, id=own_id)
+            token, grant = new_secret(), model._replace(id=own_id)
             token_hash = core.keyring.digest("session", token)
             access_token = access_tokens.issue(provider, client, grant.scopes, grant)["access_token"]
             cookie = f"{cookie_name(core.settings, 'session')}={token}"

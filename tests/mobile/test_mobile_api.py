@@ -78,7 +78,7 @@ def test_an_account_made_on_the_web_signs_in(server, caplog):
     assert (facts["active"], facts["sub"], facts["username"]) == (True, server.user.id, server.EMAIL)
 
 
-def test_a_new_user_registers_by_multipart_and_is_active_once_the_link_is_opened(server, mailbox, caplog):
+def test_a_new_user_registers_by_multipart_and_is_active_once_the_link_is_opened(server, mailbox, caplog, capfd):
     fields = {"email": NEW_EMAIL, "password": NEW_PASSWORD, "appname": "mobile", "appsecret": "mobile-secret"}
     fields |= {"firstname": "Zoë", "secondname": "山田"}
     response = server.request(
@@ -103,7 +103,9 @@ def test_a_new_user_registers_by_multipart_and_is_active_once_the_link_is_opened
         f"User {NEW_EMAIL} logged in",
         f"User {user_id} activated",
     ]
-    assert code not in caplog.text
+    logs = caplog.text + capfd.readouterr().err
+    assert "/user/mobile/activate/" in logs
+    assert code not in logs
 
 
 def test_an_inactive_account_refuses_a_wrong_password_and_names_with_the_right_one(server):

@@ -157,7 +157,7 @@ class Answer:
     @property
     def has_token(self):
         kinds = "(access|refresh|id)_token"
-        in_body = re.search(rf'"{kinds}": "|name="{kinds}" value', self.text)
+        in_body = re.search(rf'"{kinds}": ?"|name="{kinds}" value', self.text)
         return bool(in_body or re.search(rf"[?#&]{kinds}=", self.location))
 
 

@@ -114,7 +114,7 @@ def test_another_servers_tokens_are_unknown(server, make_server):
     assert server.app("api").introspect(token) == INACTIVE
 
 
-def test_no_credential_is_stored_or_logged(server, caplog):
+def test_no_credential_is_stored_or_logged(server, caplog, capfd):
     caplog.set_level("DEBUG", "authserver")
     app = server.app()
     code = app.code()
@@ -123,6 +123,7 @@ def test_no_credential_is_stored_or_logged(server, caplog):
     tables = sa.inspect(server.core.db.engine).get_table_names()
     dump = repr([server.sql(f"SELECT * FROM {table}") for table in tables])
     assert server.user.id in dump
-    assert "/oauth/token" in caplog.text
+    logs = caplog.text + capfd.readouterr().err
+    assert "/oauth/token" in logs
     for secret in (code, app.secret, app.verifier, tokens["access_token"], tokens["refresh_token"], tokens["id_token"]):
-        assert secret not in dump + caplog.text
+        assert secret not in dump + logs

@@ -1,9 +1,9 @@
 """Recovery on the server's own pages, by mail and SMS."""
 
 import pytest
-import sqlalchemy as sa
 
 from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, ask_for_recovery, sign_up_by_form, take_sms
+from tests.support.statements import StatementLog
 from tests.support.visitor import query_of
 
 WRONG_CODE = "That code isn’t right. Check it and try again."
@@ -83,9 +83,7 @@ def test_unknown_and_unverified_addresses_look_like_known_ones_and_get_no_mail(m
 def test_known_and_unknown_addresses_cost_the_same_statements(make_server, path, field):
     server = make_server(signup={"flow": "form"})
     sign_up_by_form(server)
-    server.flask.extensions["authserver.background"].stop()
-    statements = []
-    sa.event.listen(server.core.db.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
+    statements = StatementLog(server).seen
     work = []
     for address in (server.EMAIL, NEW_EMAIL, "nobody@example.com"):
         form = server.visitor().get(path)

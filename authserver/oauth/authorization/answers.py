@@ -58,9 +58,8 @@ def _create_grant(provider: Provider, client: Client, request: AuthorizationRequ
     details: dict[str, Any] = {"code": code, "claims": request.claims, "resources": request.resources}
     details |= {name: value for name, value in (("proof_key", request.proof_key), ("acr", request.acr)) if value}
     granted = scopes.still_allowed(request.scopes, client)
-    with core.db.write() as tx:
-        backchannel_logout.note(core, tx, session, client)
-        return families.create(tx, session, client.client_id, granted, seconds + 1, **details)
+    backchannel_logout.note(core, session, client)
+    return families.create(core, session, client.client_id, granted, seconds + 1, **details)
 
 
 def _deliver(provider: Provider, request: AuthorizationRequest, fields: dict[str, Any]) -> Answer:

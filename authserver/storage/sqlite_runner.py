@@ -1,0 +1,84 @@
+"""Runs prepared statements straight on SQLite's driver, and commits those that wait together in one go."""
+
+import sqlite3
+from collections import deque
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Engine
+
+from authserver.storage.prepared import Prepared, Rows
+
+
+@dataclass(eq=False, slots=True)
+class _Write:
+    prepared: Prepared
+    values: dict[str, Any]
+    is_abandoned: bool = False
+    outcome: Rows | Exception | None = None
+
+
+class SqliteRunner:
+    def __init__(self, engine: Engine, turn: Callable[[], AbstractContextManager[None]]) -> None:
+        """`turn` waits until this thread is the process's one writer."""
+        self._engine = engine
+        self._turn = turn
+        # Kept out of SQLAlchemy's pool, whose bookkeeping costs as much as a query.
+        self._spare: list[Any] = []
+        self._waiting: deque[_Write] = deque()
+
+    def read(self, prepared: Prepared, values: dict[str, Any]) -> Rows:
+        connection = self._connection()
+        try:
+            return prepared.run_on_sqlite(connection.dbapi_connection, values)
+        finally:
+            self._spare.append(connection)
+
+    def write(self, prepared: Prepared, values: dict[str, Any]) -> Rows:
+        """Returns once the change is on the disk. Whoever gets the turn writes for all, so they share one sync."""
+        own = _Write(prepared, values)
+        self._waiting.append(own)
+        try:
+            with self._turn():
+                if own.outcome is None:
+                    self._commit_waiting()
+        except BaseException:
+            own.is_abandoned = True  # Its caller is told that it failed, so a later writer must pass it over.
+            raise
+        if isinstance(own.outcome, Exception):
+            raise own.outcome
+        return own.outcome or []
+
+    def close(self) -> None:
+        while self._spare:
+            self._spare.pop().close()
+
+    def _connection(self) -> Any:
+        try:
+            return self._spare.pop()
+        except IndexError:
+            return self._engine.raw_connection()
+
+    def _commit_waiting(self) -> None:
+        connection = self._connection()
+        driver: sqlite3.Connection = connection.dbapi_connection
+        batch: list[_Write] = []
+        try:
+            driver.execute("BEGIN IMMEDIATE")
+            while self._waiting:
+                if not (write := self._waiting.popleft()).is_abandoned:
+                    batch.append(write)
+                    try:
+                        write.outcome = write.prepared.run_on_sqlite(driver, write.values)
+                    except sqlite3.IntegrityError as error:  # SQLite undoes that statement alone.
+                        write.outcome = error
+            driver.commit()
+        except Exception as error:
+            for write in batch:
+                write.outcome = error
+            driver.rollback()
+            raise
+        finally:
+            self._spare.append(connection)
