@@ -18,6 +18,8 @@ from authserver.accounts import foreign_hashes
 from authserver.accounts.errors import ServerBusy
 from authserver.config.account_settings import PasswordSettings
 
+# A flood costs nothing while it waits, and a page for each try once it is refused. So the queue is long.
+MAX_WAIT_SECONDS = 10
 _OWN = re.compile(r"\$bcrypt-sha256\$v=2,t=2b,r=([4-9]|1[0-9]|20)\$([./\w]{21}[.Oeu])\$[./\w]{31}", re.ASCII)
 
 
@@ -51,13 +53,27 @@ class Hasher:
         own = _OWN.fullmatch(stored)
         return own is not None and int(own[1]) == self._cost
 
+    def refuse_if_full(self) -> None:
+        """For callers that have work to do before their turn, so that a flood is turned away without it."""
+        with self._admission():
+            pass
+
     @contextmanager
     def _turn(self) -> Iterator[None]:
+        with self._admission():
+            if not self._running.acquire(timeout=MAX_WAIT_SECONDS):
+                raise ServerBusy(2)
+            try:
+                yield
+            finally:
+                self._running.release()
+
+    @contextmanager
+    def _admission(self) -> Iterator[None]:
         if not self._admitted.acquire(blocking=False):
             raise ServerBusy(2)
         try:
-            with self._running:
-                yield
+            yield
         finally:
             self._admitted.release()
 

@@ -1,5 +1,6 @@
 """`authserver serve`"""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -69,6 +70,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
         log_dictconfig={"handlers": {}, "loggers": {"_granian": {"propagate": True}}},
     )
     _calm(server)
+    gc.freeze()  # A worker's collector would write to every inherited object, and so copy the shared memory.
     log.info("Serving %s on %s:%d", settings.issuer, host, port)
     with (
         tempfile.TemporaryDirectory(prefix="authserver-metrics-") if settings.metrics.token else nullcontext() as folder

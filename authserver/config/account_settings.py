@@ -77,7 +77,7 @@ class PasswordSettings(Section):
     bcrypt_cost: Annotated[int, Field(ge=4, le=20)] = 12
     min_length: Annotated[int, Field(ge=6, le=128)] = 8
     max_concurrent: Count | None = None
-    max_waiting: Count = 24
+    max_waiting: Count = 120
 
 
 class SessionSettings(Section):

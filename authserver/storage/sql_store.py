@@ -15,6 +15,7 @@ _COUNTER = Prepared(sa.select(entries.c.counter, entries.c.expires_at).where(_IS
 class SqlBackend:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self._increment = _increment_statement(db)
 
     def get(self, key: str, now: int) -> str | None:
         rows = self._db.run(_VALUE, key=key, now=now)
@@ -36,13 +37,17 @@ class SqlBackend:
         return Counter(*rows[0]) if rows else Counter(0, now)
 
     def increment(self, key: str, amount: int, now: int, seconds: int) -> Counter:
-        start, total = max(amount, 0), entries.c.counter + amount
-        is_over = entries.c.expires_at <= now
-        changes = {
-            "counter": sa.case((is_over, start), (total < 0, 0), else_=total),
-            "expires_at": sa.case((is_over, sa.literal(now + seconds, sa.BigInteger)), else_=entries.c.expires_at),
-        }
-        with self._db.write() as tx:
-            insert = upsert(tx, entries).values(key=key, counter=start, expires_at=now + seconds)
-            statement = insert.on_conflict_do_update(index_elements=["key"], set_=changes)
-            return Counter(*tx.execute(statement.returning(entries.c.counter, entries.c.expires_at)).one())
+        rows = self._db.run(self._increment, entry=key, amount=amount, start=max(amount, 0), now=now, end=now + seconds)
+        return Counter(*rows[0])
+
+
+def _increment_statement(db: Database) -> Prepared:
+    amount, start, now, end = (sa.bindparam(name, type_=sa.BigInteger) for name in ("amount", "start", "now", "end"))
+    total, is_over = entries.c.counter + amount, entries.c.expires_at <= now
+    changes = {
+        "counter": sa.case((is_over, start), (total < 0, 0), else_=total),
+        "expires_at": sa.case((is_over, end), else_=entries.c.expires_at),
+    }
+    insert = upsert(db.engine, entries).values(key=sa.bindparam("entry"), counter=start, expires_at=end)
+    statement = insert.on_conflict_do_update(index_elements=["key"], set_=changes)
+    return Prepared(statement.returning(entries.c.counter, entries.c.expires_at))

@@ -58,7 +58,7 @@ def _measure(server: Ours, count: int) -> _Import:
     _run(server, "db", "upgrade")
     seconds, peak = _run(server, "users", "import", "users.csv")
     with server.blamed():
-        if f"Imported {count} user" not in server.log:
+        if f"Imported: {count}." not in server.log:
             raise BenchmarkError(f"it did not import {count} users")
     return _Import(count, seconds, peak)
 
