@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 
 from authserver.accounts import errors, throttle, users
-from authserver.accounts.addresses import Handle
+from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.context import Caller, Core
 from authserver.storage.database import lock
 from authserver.storage.keyring import new_id, new_secret
@@ -51,6 +51,11 @@ class OneTimeCode:
     context: dict[str, Any]
     expires_at: int
 
+    @property
+    def method(self) -> str:
+        """How whoever holds it has authenticated, for `amr`."""
+        return "email" if self.recipient.type == EMAIL else "sms"
+
 
 def issue(
     core: Core, tx: Connection, purpose: Purpose, recipient: Handle, user_id: str | None, **context: Any
@@ -78,7 +83,13 @@ def issue(
 
 def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, typed: str) -> OneTimeCode:
     """Check a typed code, and spend nothing. Wrong tries kill the short code but not its link."""
-    with throttle.attempt(core, caller, throttle.account_key(users.find(core, recipient), recipient)):
+    # A sign-up has no account yet, and no link to fall back on: failed sign-ins to its address must not block it.
+    account = (
+        (None, f"sign-up of {recipient}")
+        if purpose == Purpose.EMAIL_SIGNUP
+        else (users.find(core, recipient), recipient)
+    )
+    with throttle.attempt(core, caller, *account):
         usable = table.update().where(
             table.c.purpose == purpose,
             table.c.recipient == str(recipient),

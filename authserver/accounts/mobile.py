@@ -56,6 +56,7 @@ def enter(core: Core, caller: Caller, client: Client, email: Handle, password: s
     """Sign in, or register if the address is new."""
     if core.settings.require_second_factor or client.require_second_factor:
         raise errors.SecondFactorRequired
+    core.hasher.refuse_if_full()
     names = (profiles.one_line(names[0]), profiles.one_line(names[1]))
     with core.db.read() as connection:
         known = [users.read_by_claim(connection, claim) for claim in (str(email), f"?{email}")]

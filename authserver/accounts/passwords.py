@@ -13,6 +13,7 @@ from authserver.storage import tables
 
 
 def sign_in(core: Core, caller: Caller, identification: str, password: str) -> Proof:
+    core.hasher.refuse_if_full()
     handle = addresses.identification(identification, core.settings.phone_region)
     user = users.find(core, handle)
     try:
@@ -23,7 +24,7 @@ def sign_in(core: Core, caller: Caller, identification: str, password: str) -> P
 
 def check(core: Core, caller: Caller, user: User | None, password: str, typed: addresses.Handle | str = "") -> Proof:
     """Does the same work whether or not there is a user."""
-    with throttle.attempt(core, caller, throttle.account_key(user, typed)):
+    with throttle.attempt(core, caller, user, typed):
         is_right = core.hasher.verify(password, user.password_hash if user else None)
         if not (user and is_right):
             events.record_alone(core, caller, "signin_failed", user.id if user else None)

@@ -1,7 +1,5 @@
 """A forgotten password: hosted on our pages, or reset from the app's own page."""
 
-from typing import Any
-
 from authserver.accounts import addresses, codes, errors, events, messages, passwords, throttle, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
@@ -31,7 +29,7 @@ def request(core: Core, caller: Caller, identification: str) -> Handle:
 def request_embedded(core: Core, caller: Caller, email: str, client: Client, redirect_uri: str) -> Handle:
     recipient = addresses.email(email)
     user, user_id = _admit(core, caller, recipient, Purpose.EMBEDDED_RESET)
-    context: dict[str, Any] = {"client_id": client.client_id, "redirect_uri": redirect_uri}
+    context = {"client_id": client.client_id, "redirect_uri": redirect_uri}
     with core.db.write() as tx:
         issued = codes.issue(core, tx, Purpose.EMBEDDED_RESET, recipient, user_id, **context)
         link = add_query(redirect_uri, {"code": issued.link})
@@ -59,11 +57,7 @@ def complete(core: Core, caller: Caller, code: OneTimeCode, new: NewPassword) ->
             raise errors.ExpiredCode
         passwords.replace(core, tx, caller, user, password_hash)
     throttle.forgive(core, user)
-    return Proof(user.id, user.epoch + 1, [method_of(code.recipient)])
-
-
-def method_of(recipient: Handle) -> str:
-    return "email" if recipient.type == EMAIL else "sms"
+    return Proof(user.id, user.epoch + 1, [code.method])
 
 
 def _admit(core: Core, caller: Caller, recipient: Handle, purpose: Purpose) -> tuple[User | None, str | None]:

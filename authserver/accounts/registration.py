@@ -71,7 +71,9 @@ def _user_row(
     if existing.status == "disabled":
         raise errors.AccountDisabled
     users.update(tx, existing.id, profile=existing.profile | profile)
-    if password_hash:
+    if existing.status == "pending" and not prefill.code:  # A correction, by whoever has just made the account.
+        users.update(tx, existing.id, password_hash=password_hash)
+    elif password_hash:
         # An invited user's first password is nothing to warn them of.
         passwords.replace(core, tx, caller, existing, password_hash, notify=existing.password_hash is not None)
     return existing.id

@@ -36,7 +36,7 @@ def give_code(core: Core, caller: Caller, waiting: Waiting, typed: str) -> Proof
     if not user or core.store.increment(f"tries of {waiting.id}", LIFETIME_SECONDS).value > MAX_ATTEMPTS:
         finish(core, caller, waiting)
         raise errors.SigninExpired
-    with throttle.attempt(core, caller, throttle.account_key(user, ""), second_factor=True):
+    with throttle.attempt(core, caller, user, second_factor=True):
         if not (totp.spend(core, user.id, typed) or factors.spend_backup_code(core, caller, user.id, typed)):
             events.record_alone(core, caller, "second_factor_failed", user.id)
             raise errors.InvalidCode

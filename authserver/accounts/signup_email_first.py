@@ -15,7 +15,6 @@ from authserver.accounts import (
     upstream,
     users,
 )
-from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.context import Caller, Core
 from authserver.accounts.policy import NewPassword
@@ -62,11 +61,11 @@ def give_address(core: Core, caller: Caller, progress: Progress, email: str) -> 
 
 def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> None:
     """Step 2."""
-    if not progress.recipient or progress.refusal:
+    if progress.refusal:
         raise errors.ExpiredCode
     if progress.is_proven:  # A double click.
         return
-    code = codes.check(core, caller, Purpose.EMAIL_SIGNUP, Handle.parse(progress.recipient), typed)
+    code = codes.check(core, caller, Purpose.EMAIL_SIGNUP, progress.handle, typed)
     with core.db.write() as tx:
         codes.spend(tx, code)
     progress.is_proven = True
@@ -75,9 +74,9 @@ def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> Non
 
 def give_details(core: Core, caller: Caller, progress: Progress, details: Details) -> Welcome:
     """Step 3."""
-    if not (progress.recipient and progress.is_proven):
+    if not progress.is_proven:
         raise errors.SignupExpired
-    proven = Handle.parse(progress.recipient)
+    proven = progress.handle
     if details.email and addresses.email(details.email) != proven:
         raise errors.SignupExpired
     prepared = prefill.by_id(core, progress.prefill_id)

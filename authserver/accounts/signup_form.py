@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from sqlalchemy import Connection
+
 from authserver.accounts import (
     addresses,
     codes,
@@ -60,26 +62,37 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
             messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
             progress.user_id = None
         else:
+            prepared = _corrected(tx, progress, handles) or prepared
             user = registration.register(
                 core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
             )
             if user.status == "active":
                 return Welcome(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
             verification.send(core, tx, caller, user, recipient, prepared.ready_page)
-            progress.user_id = user.id
-    progress.recipient, progress.prefill_id = str(recipient), None
+            progress.user_id, progress.ready_page = user.id, prepared.ready_page
+    progress.recipient, progress.given, progress.prefill_id = str(recipient), list(map(str, handles)), None
     signup_progress.save(core, caller, progress)
     return None
 
 
 def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> Welcome:
-    if not progress.recipient:
-        raise errors.SignupExpired
-    code = codes.check(core, caller, Purpose.VERIFICATION, Handle.parse(progress.recipient), typed)
+    code = codes.check(core, caller, Purpose.VERIFICATION, progress.handle, typed)
     # Another sign-up may have replaced this one, and its code would activate a stranger's password.
     if code.user_id != progress.user_id:
         raise errors.SignupExpired
     return verification.complete(core, caller, code)
+
+
+def _corrected(tx: Connection, progress: Progress, handles: list[Handle]) -> Prefill | None:
+    """After Change, the same account moves to the new address, and the mistyped one's link dies."""
+    earlier = list(map(Handle.parse, progress.given))
+    identities.reserve(tx, *earlier, *handles)
+    user = users.read(tx, progress.user_id) if progress.user_id else None
+    if not user or user.status != "pending":
+        return None
+    for handle in earlier:
+        identities.detach(tx, user.id, handle)
+    return Prefill(signup_props={"user_id": user.id, "ready_page": progress.ready_page})
 
 
 def _handles(core: Core, application: Application) -> list[Handle]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 
 from authserver.accounts import errors
+from authserver.accounts.addresses import Handle
 from authserver.accounts.context import Caller, Core
 from authserver.storage.keyring import new_id
 
@@ -19,8 +20,18 @@ class Progress:
     # Why no code was sent, or else the id of the message that carries it.
     refusal: str | None = None
     message_id: str | None = None
+    # The `form` flow's inactive account, what the form gave it, and where its prefilled sign-up leads.
     user_id: str | None = None
+    given: list[str] = field(default_factory=list)
+    ready_page: str | None = None
     entered: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def handle(self) -> Handle:
+        """The address that was given. The steps that ask for it come after that."""
+        if not self.recipient:
+            raise errors.SignupExpired
+        return Handle.parse(self.recipient)
 
 
 def save(core: Core, caller: Caller, progress: Progress) -> None:

@@ -16,22 +16,22 @@ SECOND_FACTOR_FAILURES_PER_DAY = 30
 MESSAGE_PAUSE_SECONDS = 1800
 
 
-def account_key(user: User | None, typed: Handle | str) -> str:
-    """An unknown name is throttled like an account, so that the two cannot be told apart."""
-    return f"user {user.id}" if user else f"name {typed}"
-
-
-def browser_mark(core: Core, account: str) -> str:
-    """Kept by a browser that has signed in to this account."""
-    return core.keyring.digest("browser mark", account)[:16]
+def browser_mark(core: Core, user: User) -> str:
+    """Kept by a browser that has signed in to this account. A new password makes it worthless."""
+    return core.keyring.digest("browser mark", f"{user.id} {user.epoch}")[:16]
 
 
 @contextmanager
-def attempt(core: Core, caller: Caller, account: str, *, second_factor: bool = False) -> Iterator[None]:
-    """Count a failure before the check, so that parallel guesses cannot slip by, and take it back on success."""
-    limits = core.settings.rate_limits
-    # The owner's own browser has its own allowance, which no outsider can use up.
-    bucket = f"{account} in {caller.browser}" if browser_mark(core, account) in caller.known_users else account
+def attempt(
+    core: Core, caller: Caller, user: User | None, typed: Handle | str = "", *, second_factor: bool = False
+) -> Iterator[None]:
+    """Count a failure before the check, so that parallel guesses cannot slip by, and take it back on success.
+
+    Without a user, what was `typed` is throttled like an account, so that the two cannot be told apart.
+    """
+    limits, bucket = core.settings.rate_limits, f"user {user.id}" if user else f"name {typed}"
+    if user and (mark := browser_mark(core, user)) in caller.known_users:
+        bucket = f"{mark} in {caller.browser}"  # An allowance that no outsider can use up.
     counters = [
         (f"failures from {network(caller.address)}", limits.failures_per_address, limits.window_seconds),
         (f"failures of {bucket}", limits.failures_per_account, limits.window_seconds),
@@ -59,7 +59,7 @@ def attempt(core: Core, caller: Caller, account: str, *, second_factor: bool = F
 
 def forgive(core: Core, user: User) -> None:
     """After the owner has proven their address by a link."""
-    core.store.take(f"failures of {account_key(user, '')}")
+    core.store.take(f"failures of user {user.id}")
 
 
 def request(core: Core, caller: Caller) -> None:

@@ -31,7 +31,7 @@ def begin(core: Core, session: Session) -> Setup:
 
 def confirm(core: Core, caller: Caller, session: Session, typed: str) -> list[str]:
     """Returns backup codes if this is the user's first factor."""
-    with throttle.attempt(core, caller, throttle.account_key(session.user, "")):
+    with throttle.attempt(core, caller, session.user):
         secret = core.store.get(_setup_key(session))
         if not secret or added_at(core, session.user.id):
             raise errors.ExpiredCode

@@ -46,6 +46,9 @@ class User:
                 main = identity
         return main
 
+    def lists(self, handle: Handle) -> bool:
+        return any(identity.handle == handle for identity in self.identities)
+
     def has_verified(self, handle: Handle) -> bool:
         return any(identity.handle == handle and identity.verified for identity in self.identities)
 

@@ -6,7 +6,6 @@ from authserver.accounts import codes, errors, events, identities, messages, reg
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.context import Caller, Core
-from authserver.accounts.recovery import method_of
 from authserver.accounts.registration import Welcome
 from authserver.accounts.sessions import Proof, has_second_factor
 from authserver.accounts.users import Identity, User
@@ -24,12 +23,17 @@ def send(core: Core, tx: Connection, caller: Caller, user: User | None, to: Hand
     messages.send(core, tx, caller, template(code=issued.code, url=url, uid=user_id), to if user else None, user)
 
 
-def resend(core: Core, caller: Caller, to: Handle) -> None:
+def resend(core: Core, caller: Caller, to: Handle, user_id: str | None = None) -> None:
+    """For the account that signs in with this address, or for the one sign-up that `user_id` names.
+
+    Never for whoever else has signed up with it since: the owner would be confirming a stranger's password.
+    """
     messages.admit(core, caller, to, Purpose.VERIFICATION)
     with core.db.write() as tx:
         identities.reserve(tx, to)
-        contender, holder = (users.read_by_claim(tx, claim) for claim in (f"?{to}", str(to)))
-        user = contender or holder
+        user = users.read(tx, user_id) if user_id else users.read_by_claim(tx, str(to))
+        if user_id and not (user and user.lists(to)):
+            raise errors.SignupExpired
         if user and (user.has_verified(to) or user.status == "disabled"):
             user = None
         send(core, tx, caller, user, to, codes.context_of(core, tx, Purpose.VERIFICATION, to).get("ready_page"))
@@ -42,7 +46,7 @@ def complete(core: Core, caller: Caller, code: OneTimeCode, *, spend: bool = Tru
             user = users.locked(tx, code.user_id or "")
         except errors.UserNotFound:
             raise errors.ExpiredCode from None
-        if user.status == "disabled" or code.recipient not in (known.handle for known in user.identities):
+        if user.status == "disabled" or not user.lists(code.recipient):
             raise errors.ExpiredCode
         if spend:
             codes.spend(tx, code)
@@ -50,7 +54,7 @@ def complete(core: Core, caller: Caller, code: OneTimeCode, *, spend: bool = Tru
             identities.attach(core, tx, caller, user.id, Identity(code.recipient, True))
             events.record(core, tx, caller, "address_verified", user.id, type=code.recipient.type)
         user = registration.activate(core, tx, caller, user)
-    return Welcome(Proof(user.id, user.epoch, [method_of(code.recipient)]), code.context.get("ready_page"))
+    return Welcome(Proof(user.id, user.epoch, [code.method]), code.context.get("ready_page"))
 
 
 def needs_second_factor(core: Core, welcome: Welcome) -> bool:

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy import Connection
 
 from authserver.accounts import events
 from authserver.accounts.context import Caller, Core
@@ -88,11 +87,7 @@ def delete(core: Core, caller: Caller, client_id: str) -> bool:
     with core.db.write() as tx:
         if not tx.execute(registered_clients.delete().where(registered_clients.c.id == client_id)).rowcount:
             return False
-        _forget(tx, client_id)
+        # Its grants are dead without it and expire by themselves; consents would stay for ever.
+        tx.execute(tables.consents.delete().where(tables.consents.c.client_id == client_id))
         events.record(core, tx, caller, "client_deleted", None, client_id=client_id)
     return True
-
-
-def _forget(tx: Connection, client_id: str) -> None:
-    # Its grants are dead without it and expire by themselves; consents would stay for ever.
-    tx.execute(tables.consents.delete().where(tables.consents.c.client_id == client_id))

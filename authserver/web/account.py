@@ -98,6 +98,7 @@ def submit_password() -> Response:
         passwords.change(core(), caller(), session.user, current, new, keep_session=session.id)
     except AccountError as error:
         return _password_page(session, error)
+    doors.mark_browser(management.resolve(core(), session.user.id))
     return done("password_changed")
 
 

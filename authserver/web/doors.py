@@ -8,6 +8,7 @@ from flask import Response, abort, after_this_request, g
 from authserver.accounts import errors, redirects, second_step, sessions, signals, throttle, upstream
 from authserver.accounts.registration import Welcome
 from authserver.accounts.sessions import Proof, Session
+from authserver.accounts.users import User
 from authserver.rendering.contract import UpstreamButton
 from authserver.web import visit
 from authserver.web.journey import caller, journey
@@ -31,12 +32,16 @@ def enter(proof: Proof, *, persistent: bool = False, then: str | None = None) ->
     set_cookie(
         visit.cookie_name(settings, "session"), token, settings.sessions.persistent_seconds if persistent else None
     )
-    mark = throttle.browser_mark(core(), throttle.account_key(session.user, ""))
-    others = [other for other in flask.session.get("known_users", []) if other != mark]
-    flask.session["known_users"] = [mark, *others][:_KNOWN_USERS]
+    mark_browser(session.user)
     if link := journey().resume.get("link"):
         upstream.confirm_link(core(), caller(), link, session)
     return session
+
+
+def mark_browser(user: User) -> None:
+    mark = throttle.browser_mark(core(), user)
+    others = [other for other in flask.session.get("known_users", []) if other != mark]
+    flask.session["known_users"] = [mark, *others][:_KNOWN_USERS]
 
 
 def enter_and_continue(proof: Proof, *, persistent: bool = False) -> Response:

@@ -4,7 +4,6 @@ from flask import Blueprint, Response
 
 from authserver.accounts import prefill, upstream
 from authserver.accounts import signup_email_first as signup
-from authserver.accounts.addresses import Handle
 from authserver.accounts.errors import AccountError, SignupExpired
 from authserver.accounts.signup_progress import Progress
 from authserver.rendering.contract.signup import SignupCode, SignupDetails, SignupEmail
@@ -49,7 +48,7 @@ def submit_code() -> Response:
 def resend() -> Response:
     progress = _progress()
     try:
-        signup.give_address(core(), caller(), progress, _address(progress).key)
+        signup.give_address(core(), caller(), progress, progress.handle.key)
     except AccountError as error:
         return _code_page(progress, error)
     return redirect(step_url("/signup/code", progress))
@@ -77,7 +76,7 @@ def submit_details() -> Response:
 
 def address_page(progress: Progress, typed: str | None = None, error: AccountError | None = None) -> Response:
     prefilled = prefill.by_id(core(), progress.prefill_id).email
-    earlier = Handle.parse(progress.recipient).key if progress.recipient else prefilled
+    earlier = progress.handle.key if progress.recipient else prefilled
     page = SignupEmail(
         **shared_parameters(progress, "/signup/email", earlier if typed is None else typed),
         # Change leads back here without `xs`, and then the address is a field.
@@ -91,14 +90,8 @@ def _progress() -> Progress:
     return signup_steps.current_progress("email_first")
 
 
-def _address(progress: Progress) -> Handle:
-    if not progress.recipient:
-        raise SignupExpired
-    return Handle.parse(progress.recipient)
-
-
 def _code_page(progress: Progress, error: AccountError | None = None) -> Response:
-    address = _address(progress)
+    address = progress.handle
     parameters = shared_parameters(progress, "/signup/code", address.key)
     parameters["login_url"] = journey().url("/login", login_hint=address.key)
     if progress.refusal == "upstream":
@@ -115,7 +108,7 @@ def _code_page(progress: Progress, error: AccountError | None = None) -> Respons
 def _details_page(progress: Progress, error: AccountError | None = None) -> Response:
     settings = core().settings
     page = SignupDetails(
-        **shared_parameters(progress, "/signup/details", _address(progress).key),
+        **shared_parameters(progress, "/signup/details", progress.handle.key),
         name=visit.field("name") or prefill.by_id(core(), progress.prefill_id).profile.get("name", ""),
         username=visit.field("username"),
         ask_username=not settings.signup.username_equals_email,

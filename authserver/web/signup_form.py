@@ -6,7 +6,6 @@ from flask import Blueprint, Response
 
 from authserver.accounts import addresses, prefill, signup_progress, verification
 from authserver.accounts import signup_form as signup
-from authserver.accounts.addresses import Handle
 from authserver.accounts.errors import AccountError, EmailAddressInUse, MobileNumberInUse, SignupExpired
 from authserver.accounts.signup_progress import Progress
 from authserver.rendering.contract.signup import DuplicateSignup, Signup, SignupValidation
@@ -56,10 +55,18 @@ def submit_code() -> Response:
 def resend() -> Response:
     progress = _progress()
     try:
-        verification.resend(core(), caller(), _recipient(progress))
+        verification.resend(core(), caller(), progress.handle, progress.user_id)
+    except SignupExpired:
+        raise
     except AccountError as error:
         return _code_page(progress, error)
     return redirect(step_url("/signup/confirm", progress))
+
+
+@blueprint.route("/signup/back", methods=["GET", "POST"])
+def back() -> Response:
+    """A template's button may be a link or a form."""
+    return redirect(step_url("/signup", _progress()))
 
 
 def form_page(progress: Progress, error: AccountError | None = None) -> Response:
@@ -82,12 +89,6 @@ def _progress() -> Progress:
     return signup_steps.current_progress("form")
 
 
-def _recipient(progress: Progress) -> Handle:
-    if not progress.recipient:
-        raise SignupExpired
-    return Handle.parse(progress.recipient)
-
-
 def _duplicate_page(progress: Progress, error: AccountError) -> Response:
     signup_progress.save(core(), caller(), progress)
     typed = progress.entered["email_address" if isinstance(error, EmailAddressInUse) else "mobile_number"]
@@ -103,17 +104,11 @@ def _duplicate_page(progress: Progress, error: AccountError) -> Response:
     return render(page, error)
 
 
-@blueprint.route("/signup/back", methods=["GET", "POST"])
-def back() -> Response:
-    """A template's button may be a link or a form."""
-    return redirect(step_url("/signup", _progress()))
-
-
 def _code_page(progress: Progress, error: AccountError | None = None) -> Response:
     trip = journey()
     page = SignupValidation(
         submit_url=trip.form_url("/signup/confirm", signup=progress.id),
-        identification=_recipient(progress).key,
+        identification=progress.handle.key,
         resend_url=trip.form_url("/signup/confirm/resend", signup=progress.id),
         change_url=step_url("/signup", progress),
     )

@@ -29,10 +29,10 @@ def verify() -> Response:
         adopt(code.context.get("resume", {}))
         if request.method == "HEAD":
             return Response()
-        is_own_browser = code.context.get("browser") == visit.browser_id()
+        is_own_browser = (code.context.get("browser") or None) == visit.browser_id()
         if request.method == "GET" and not (is_own_browser or _wants_json()):  # It may be a mail scanner.
             return render(contract.VerificationConfirm(submit_url=core().settings.url(_path(), spToken=token)))
-        return _confirm(code)
+        return _confirm(code, is_own_browser)
     except ExpiredCode as error:
         if _wants_json():
             return _json_error(N_("This link has expired or was already used. Ask for a new one."), error)
@@ -55,10 +55,12 @@ def _wants_json() -> bool:
     return request.accept_mimetypes.best_match(["text/html", "application/json"]) == "application/json"
 
 
-def _confirm(code: OneTimeCode) -> Response:
+def _confirm(code: OneTimeCode, is_own_browser: bool) -> Response:
     settings, welcome = core().settings, verification.complete(core(), caller(), code)
     landing = doors.landing_url(welcome)
-    is_forced = request.method == "POST" and visit.is_from_another_site()
+    # Anyone can lead a browser to a link of their own. That must not swap the account which is signed in there.
+    is_taken = (other := visit.current_session()) and other.user.id != code.user_id and not is_own_browser
+    is_forced = is_taken or (request.method == "POST" and visit.is_from_another_site())
     # A program that asked for JSON cannot be led to the second factor's page.
     is_stuck = _wants_json() and verification.needs_second_factor(core(), welcome)
     if settings.verification.auto_login and not (is_forced or is_stuck):

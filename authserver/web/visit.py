@@ -103,15 +103,16 @@ def is_from_another_site() -> bool:
 
 
 def csrf_token() -> str:
+    if request.method == "POST" and "csrf_token" not in flask.session and is_from_another_site():
+        return ""  # Such a POST comes without the browser's cookie, and must not replace it.
     if not flask.session.permanent:
         flask.session.permanent = True
     return str(generate_csrf())
 
 
 def browser_id() -> str:
-    """The random value in this browser's cookie. Another site's POST comes without it, and must not replace it."""
-    if request.method != "POST" or not is_from_another_site():
-        csrf_token()
+    """The random value in this browser's cookie."""
+    csrf_token()
     return str(flask.session.get("csrf_token", ""))
 
 

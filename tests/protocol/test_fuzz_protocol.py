@@ -115,7 +115,7 @@ class Scene:
 
 
 def succeeded(answer):
-    return answer.status < 400 and "error=" not in answer.location and '"active": false' not in answer.text
+    return answer.status < 400 and "error=" not in answer.location and '"active":false' not in answer.text
 
 
 @pytest.mark.parametrize("name", [name for name in vars(Scene) if name[0] != "_" and name not in ("post", "send")])

@@ -105,3 +105,8 @@ def test_text_from_users_and_clients_stays_text(make_server, mailbox):
     reset = server.visitor().get(server.app("ios").authorization_url(response_type="code_and_token"))
     reset.follow("Forgot password?").submit(identification=server.EMAIL)
     assert "<img" not in mailbox.take().mail.get_body(("html",)).get_content()
+
+
+@pytest.mark.parametrize("path", sorted(EXEMPT))
+def test_another_sites_post_does_not_replace_the_browsers_cookie(server, path):
+    assert "Set-Cookie" not in server.request("POST", path, headers={"Sec-Fetch-Site": "cross-site"}).headers

@@ -171,3 +171,20 @@ def test_an_outsider_cannot_lock_the_owner_out_for_good(server, mailbox, travel)
     server.visitor().get("/recover").submit(identification=server.EMAIL)
     assert server.visitor().get(mailbox.take().link).submit(password="a new password").path == "/account"
     assert server.accepts("a new password")
+
+
+def test_recovery_also_frees_the_browser_in_which_the_owner_guessed(server, mailbox):
+    own_browser = server.sign_in().visitor
+    assert [server.sign_in(password="wrong", visitor=own_browser).status for _ in range(11)][-1] == 429
+    own_browser.get("/recover").submit(identification=server.EMAIL)
+    own_browser.get(mailbox.take().link).submit(password="a new password")
+    assert server.sign_in(password="a new password", visitor=own_browser).path == "/account"
+
+
+def test_only_the_browser_that_changed_the_password_keeps_an_allowance_of_its_own(server):
+    thief, owner = server.sign_in().visitor, server.sign_in().visitor
+    owner.get("/account/password").submit(current_password=server.PASSWORD, password="a new password")
+    for _ in range(10):
+        server.sign_in(password="wrong")
+    assert server.sign_in(password="a guess", visitor=thief).status == 429
+    assert server.sign_in(password="a new password", visitor=owner).path == "/account"

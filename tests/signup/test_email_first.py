@@ -158,3 +158,8 @@ def test_closed_sign_up_refuses_every_entry_but_a_client_can_open_its_own(make_s
         .follow("Create an account")
         .html.select("[name=mobile_number]")
     )
+
+
+def test_failed_sign_ins_to_the_address_do_not_block_its_sign_up(server, mailbox):
+    assert [server.sign_in(NEW_EMAIL, "wrong").status for _ in range(11)][-1] == 429
+    assert prove_address(server.visitor().get("/signup"), mailbox).path == "/signup/details"

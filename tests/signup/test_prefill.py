@@ -183,3 +183,16 @@ def test_signals_are_sent_once_the_change_is_committed(make_server, mailbox):
         assert seen == ["active"]
         visitor.get("/account/password").submit(current_password=NEW_PASSWORD, password="a third password")
     assert seen == ["active", "active"]
+
+
+def test_correcting_a_mistyped_address_keeps_the_invitation_and_kills_the_first_link(make_server, mailbox):
+    server = make_server(signup={"flow": "form"})
+    page = open_prepared(server, ready_page="/device", identities=[{"type": "staff", "key": "7"}])
+    page = page.submit(email_address="typo@example.com", password="the first password")
+    mistyped = mailbox.take("typo@example.com")
+    page = page.follow("Change").submit(email_address=NEW_EMAIL, password=NEW_PASSWORD)
+    assert server.visitor().get(mistyped.link).status == 400
+    assert page.submit(code=mailbox.take(NEW_EMAIL).code).path == "/device"
+    assert [identity["key"] for identity in described(server)["identities"]] == ["7", NEW_EMAIL]
+    assert server.accepts(NEW_PASSWORD, NEW_EMAIL)
+    assert server.sql("SELECT count(*) FROM users") == [(2,)]

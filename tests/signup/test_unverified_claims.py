@@ -101,3 +101,25 @@ def test_an_unverified_second_address_is_given_up_and_the_account_stays(make_ser
     assert server.accepts(NEW_PASSWORD, accounts.MOBILE)
     assert not server.accepts(SQUATTERS, accounts.MOBILE)
     assert server.accepts(SQUATTERS, "first@example.com")
+
+
+def test_a_new_link_is_for_the_account_that_signs_in_with_the_address_and_not_for_a_later_sign_up(make_server, mailbox):
+    server = make_server([FORM_CLIENT], signup={"require_confirmation": False})
+    visitor = form_sign_up(server).visitor
+    form_sign_up(server, password=SQUATTERS)
+    mailbox.take()
+    visitor.get("/verify").submit(email=NEW_EMAIL)
+    assert visitor.get(mailbox.take().link).heading == "Your address is confirmed"
+    assert_it_is_the_owners(server)
+
+
+@pytest.mark.parametrize("shared", [{}, {"email_address": "", "mobile_number": accounts.MOBILE}])
+def test_resend_sends_nothing_for_a_sign_up_that_replaced_this_tabs(make_server, mailbox, receiver, shared):
+    server = make_server([FORM_CLIENT], sms={"url": receiver.url})
+    page = form_sign_up(server, **shared)
+    form_sign_up(server, mobile_number=accounts.MOBILE, password=SQUATTERS)
+    server.wait_for_outbox()
+    before = len(mailbox.unread + receiver.unread)
+    assert "expired" in page.submit("Resend code").error
+    server.wait_for_outbox()
+    assert len(mailbox.unread + receiver.unread) == before

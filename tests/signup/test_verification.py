@@ -142,3 +142,11 @@ def test_the_link_lives_a_day(signed_up, travel):
     assert visitor.request("HEAD", link).status == 200
     travel(401)
     assert visitor.get(link).status == 400
+
+
+def test_a_strangers_link_does_not_swap_the_account_that_is_signed_in(signed_up):
+    server, _, link = signed_up()
+    visitor = server.sign_in().visitor
+    assert visitor.get(link).submit().heading == "Your address is confirmed"
+    assert server.EMAIL in visitor.get("/account").text
+    assert visitor.cookie("access_token") is None
