@@ -61,7 +61,7 @@ _store = click.option("--store", type=click.Choice(STORES), default="sqlite", he
 @click.option("--connections", type=CONNECTIONS, default=16, help="peers, scale, memory.")
 @click.option("--sign-ins", type=COUNT, default=20, help="password.")
 @click.option("--flood-seconds", type=SECONDS, default=15, help="flood: for the quiet run and for each flood.")
-@click.option("--flood-connections", type=CONNECTIONS, multiple=True, default=(16, 64), help="flood. Repeatable.")
+@click.option("--flood-connections", type=CONNECTIONS, multiple=True, default=(16, 64, 256), help="flood. Repeatable.")
 @click.option("--scale-users", type=COUNT, nargs=2, default=(10_000, 1_000_000), help="scale: few and many.")
 @click.option("--requests", type=COUNT, default=1_000_000, help="memory.")
 @click.option("--import-users", type=COUNT, nargs=2, default=(10_000, 100_000), help="import: few and many.")

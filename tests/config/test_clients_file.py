@@ -129,7 +129,7 @@ def test_a_piece_of_a_secret_is_not_repeated_as_a_key(pair):
         ("    grant_types: [client_credentials]", 4, "add client_secret"),
         ("    post_logout_redirect_uris:\n      - myapp://cb\n      - notes.example/bye", 6, "must start with"),
         ("  - title: No id", 4, "client_id: is required"),
-        ("scopes:\n  notes.read: Read issue #5", 5, "in quotes"),
+        ("scopes:\n  notes.read: Read notebook #5", 5, "in quotes"),
         ("---\nclients: []", 4, "second YAML document"),
         ("```", 4, "code fence"),
         ("    title: \x07", 4, "control character"),
