@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection
 
 from authserver.accounts.hashing import Hasher
+from authserver.config.client import Client
 from authserver.config.clients_file import ClientsFile
 from authserver.config.settings import Settings
 from authserver.messaging.outbox import Outbox
@@ -29,6 +30,9 @@ class Core:
     renderer: Renderer
     hasher: Hasher
     session_listeners: list[SessionListener] = field(default_factory=list)
+
+    def requires_second_factor(self, client: Client) -> bool:
+        return self.settings.require_second_factor or client.require_second_factor
 
 
 @dataclass(frozen=True)

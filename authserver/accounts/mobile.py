@@ -54,7 +54,7 @@ class UserSecret:
 
 def enter(core: Core, caller: Caller, client: Client, email: Handle, password: str, names: tuple[str, str]) -> Entry:
     """Sign in, or register if the address is new."""
-    if core.settings.require_second_factor or client.require_second_factor:
+    if core.requires_second_factor(client):
         raise errors.SecondFactorRequired
     core.hasher.refuse_if_full()
     names = (profiles.one_line(names[0]), profiles.one_line(names[1]))

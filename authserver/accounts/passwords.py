@@ -59,7 +59,7 @@ def change(
 def replace(
     core: Core, tx: Connection, caller: Caller, user: User, password_hash: str, *, notify: bool = True, **keep: str
 ) -> None:
-    """The only way in which a user gets another password."""
+    """Every new password passes here, except a correction to a sign-up that is not confirmed yet."""
     users.update(tx, user.id, password_hash=password_hash)
     access.end_all(core, tx, user.id, **keep)
     if notify:

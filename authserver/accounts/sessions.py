@@ -11,7 +11,6 @@ from sqlalchemy import Connection
 from authserver.accounts import access, errors, events, users
 from authserver.accounts.context import Caller, Core
 from authserver.accounts.users import User
-from authserver.storage import tables
 from authserver.storage.keyring import new_id, new_secret
 from authserver.storage.prepared import Prepared
 from authserver.storage.tables import passkeys, sessions, totp_secrets
@@ -47,16 +46,8 @@ class Session:
         return MULTI_FACTOR in self.methods
 
 
-_CURRENT = Prepared(
-    sa.select(*users.COLUMNS, sessions.c.id, sessions.c.methods, sessions.c.signed_in_ms)
-    .select_from(sessions.join(users.WITH_IDENTITIES, sessions.c.user_id == tables.users.c.id))
-    .where(
-        sessions.c.token_hash == sa.bindparam("token_hash"),
-        sessions.c.expires_at > sa.bindparam("now"),
-        sessions.c.epoch == tables.users.c.epoch,
-        tables.users.c.status == "active",
-    )
-)
+_LIVE = users.select_live(sessions, sessions.c.id, sessions.c.methods, sessions.c.signed_in_ms)
+_CURRENT = Prepared(_LIVE.where(sessions.c.token_hash == sa.bindparam("token_hash")))
 
 
 def has_second_factor(connection: Connection, user_id: str) -> bool:

@@ -69,11 +69,20 @@ COLUMNS = (
     identities.c.claim,
 )
 _WIDTH = len(users.c)
-WITH_IDENTITIES = users.outerjoin(identities)
-_SELECT = sa.select(*COLUMNS).select_from(WITH_IDENTITIES)
+_WITH_IDENTITIES = users.outerjoin(identities)
+_SELECT = sa.select(*COLUMNS).select_from(_WITH_IDENTITIES)
 _BY_ID = _SELECT.where(users.c.id == sa.bindparam("id"))
 _claims = identities.alias()
 _BY_CLAIM = _SELECT.where(users.c.id.in_(sa.select(_claims.c.user_id).where(_claims.c.claim == sa.bindparam("claim"))))
+
+
+def select_live(table: sa.Table, *columns: sa.Column[Any]) -> sa.Select[Any]:
+    """COLUMNS, then these, for sessions or grants that are unexpired at `now` and whose user still stands by them."""
+    return (
+        sa.select(*COLUMNS, *columns)
+        .select_from(table.join(_WITH_IDENTITIES, table.c.user_id == users.c.id))
+        .where(table.c.expires_at > sa.bindparam("now"), table.c.epoch == users.c.epoch, users.c.status == "active")
+    )
 
 
 def from_rows(rows: Sequence[Sequence[Any]]) -> User:

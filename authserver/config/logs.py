@@ -23,7 +23,7 @@ class JsonFormatter(logging.Formatter):
 
 
 def write_access_line(message: str, status: int, seconds: float, address: str) -> None:
-    """Straight to standard error: the logging module would add a quarter to the cost of a token request."""
+    """Straight to standard error: the logging module is too slow to run for every token request."""
     entry = _entry(time.time(), "INFO", "authserver.access", message)
     entry["status"], entry["ms"], entry["address"] = status, round(seconds * 1000, 1), address
     try:  # noqa: SIM105 - as logging does, a full disk or closed pipe must not fail the request

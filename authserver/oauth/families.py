@@ -15,7 +15,6 @@ from authserver.accounts.context import Caller, Core
 from authserver.accounts.sessions import Session
 from authserver.accounts.users import User
 from authserver.config.client import Client
-from authserver.storage import tables
 from authserver.storage.keyring import new_id
 from authserver.storage.prepared import Prepared
 from authserver.storage.tables import grants, revoked_tokens
@@ -36,16 +35,9 @@ class Grant(NamedTuple):
 
 
 _OWN = (grants.c.client_id, grants.c.session_id, grants.c.scope, grants.c.details, grants.c.generation)
+_IS_REVOKED = sa.exists().where(revoked_tokens.c.id == sa.bindparam("token_id"))
 _LIVE = Prepared(
-    sa.select(*users.COLUMNS, *_OWN, grants.c.rotations)
-    .select_from(grants.join(users.WITH_IDENTITIES, grants.c.user_id == tables.users.c.id))
-    .where(
-        grants.c.id == sa.bindparam("id"),
-        grants.c.expires_at > sa.bindparam("now"),
-        grants.c.epoch == tables.users.c.epoch,
-        tables.users.c.status == "active",
-        ~sa.exists().where(revoked_tokens.c.id == sa.bindparam("token_id")),
-    )
+    users.select_live(grants, *_OWN, grants.c.rotations).where(grants.c.id == sa.bindparam("id"), ~_IS_REVOKED)
 )
 _CREATE = Prepared(grants.insert().returning(grants.c.id))
 _SPEND = (

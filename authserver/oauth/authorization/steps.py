@@ -34,7 +34,7 @@ def next_step(core: Core, client: Client, request: AuthorizationRequest, session
 
 def lacks_second_factor(core: Core, client: Client, session: Session) -> bool:
     """A user who has a factor has always shown it, so one who lacks it must set one up."""
-    return (core.settings.require_second_factor or client.require_second_factor) and not session.is_multi_factor
+    return core.requires_second_factor(client) and not session.is_multi_factor
 
 
 def _next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:

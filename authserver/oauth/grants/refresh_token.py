@@ -22,8 +22,7 @@ class RefreshTokenGrant(UserGrant):
         grant, self.generation = found
         if not grant.rotations or grant.rotations[-1] + families.lifetime(core, client, "refresh_token") <= time.time():
             raise invalid_grant("The refresh token has expired. Start the sign-in again.")
-        needs_factor = client.require_second_factor or core.settings.require_second_factor
-        if needs_factor and MULTI_FACTOR not in grant.details["methods"]:
+        if core.requires_second_factor(client) and MULTI_FACTOR not in grant.details["methods"]:
             raise invalid_grant("A second factor is now required. Start the sign-in again.")
         self.accept(grant)
         self.scopes = scopes.narrowed(self.request.parameters, self.scopes)
