@@ -8,6 +8,7 @@ import pytest
 from passlib.hash import bcrypt_sha256
 
 from authserver.accounts import hashing
+from tests.support.statements import StatementLog
 
 
 def hash_of(server):
@@ -69,3 +70,20 @@ def test_past_the_bound_on_hashes_a_sign_in_gets_429_and_tokens_still_flow(make_
             release.set()
         assert [page.result().visitor.is_signed_in for page in pages] == [True, True]
     assert server.accepts(server.PASSWORD)
+
+
+def test_a_sign_in_that_waits_too_long_is_refused_and_costs_its_owner_no_try(make_server, monkeypatch):
+    server = make_server(passwords={"max_concurrent": 1}, rate_limits={"failures_per_account": 1})
+    monkeypatch.setattr(hashing, "MAX_WAIT_SECONDS", 0.05)
+    with server.core.hasher._turn():
+        refusals = [server.sign_in() for _ in range(2)]
+    assert [(page.status, page.headers["Retry-After"]) for page in refusals] == [(429, "2")] * 2
+    assert server.accepts(server.PASSWORD)
+
+
+def test_with_the_queue_full_a_guess_is_refused_before_any_work_in_the_database(make_server):
+    server = make_server(passwords={"max_concurrent": 1, "max_waiting": 1})
+    form, log = server.visitor().get("/login"), StatementLog(server)
+    with server.core.hasher._admission(), server.core.hasher._admission():
+        assert form.submit(identification=server.EMAIL, password="wrong").status == 429
+    assert log.seen == []
