@@ -5,6 +5,7 @@ import unicodedata
 import pytest
 
 from authserver.accounts import hashing
+from authserver.oauth import families
 from tests.support.accounts import MOBILE, call_mobile_api
 from tests.support.parallel import race
 
@@ -188,3 +189,17 @@ def test_only_the_browser_that_changed_the_password_keeps_an_allowance_of_its_ow
         server.sign_in(password="wrong")
     assert server.sign_in(password="a guess", visitor=thief).status == 429
     assert server.sign_in(password="a new password", visitor=owner).path == "/account"
+
+
+def test_a_grant_made_just_after_a_password_change_from_the_session_that_it_ended_is_dead(server, monkeypatch):
+    app, visitor, token, real = server.app(), server.visitor(), server.app("admin").own_token(), families.create
+    app.code(visitor)
+
+    def change_first(*given, **details):
+        server.request("PUT", f"/api/users/{server.user.id}/password", token, json={"password": "changed meanwhile"})
+        return real(*given, **details)
+
+    monkeypatch.setattr(families, "create", change_first)
+    code = app.code(visitor)
+    assert len(server.sql("SELECT id FROM grants")) == 1
+    assert app.exchange(code).json().get("error") == "invalid_grant"
