@@ -10,12 +10,12 @@ from typing import Any
 
 from flask import Flask
 
-from authserver.accounts import prefill
-from authserver.accounts.context import Core
-from authserver.accounts.hashing import Hasher
+from authserver.accounts.core import Core
+from authserver.accounts.hashes.hasher import Hasher
+from authserver.accounts.signup import prefill
 from authserver.api import admin, health, mobile, openapi, protocol
 from authserver.api.dispatcher import ROUTE_KEY, Dispatcher
-from authserver.api.gate import Gate
+from authserver.api.middleware import Middleware
 from authserver.config import logs
 from authserver.config.clients_file import ClientsFile
 from authserver.config.errors import ConfigError
@@ -25,12 +25,14 @@ from authserver.messaging.mail import MailTransport
 from authserver.messaging.outbox import Outbox
 from authserver.messaging.sms import SmsTransport
 from authserver.messaging.webhooks import WebhookTransport
-from authserver.oauth import backchannel_logout, client_authentication, dpop, private_key_jwt
+from authserver.oauth import dpop
+from authserver.oauth.client_auth import authentication, private_key_jwt
 from authserver.oauth.grants.authorization_code import AuthorizationCodeGrant
 from authserver.oauth.grants.client_credentials import ClientCredentialsGrant
 from authserver.oauth.grants.device_code import DeviceCodeGrant
 from authserver.oauth.grants.refresh_token import RefreshTokenGrant
 from authserver.oauth.grants.token_exchange import TokenExchangeGrant
+from authserver.oauth.logout import backchannel
 from authserver.oauth.provider import Provider
 from authserver.rendering.renderer import Renderer
 from authserver.storage import schema
@@ -43,7 +45,7 @@ from authserver.storage.sql_store import SqlBackend
 from authserver.web import site
 
 _GRANTS = (ClientCredentialsGrant, RefreshTokenGrant, AuthorizationCodeGrant, DeviceCodeGrant, TokenExchangeGrant)
-_EXTENSIONS = (client_authentication, private_key_jwt, dpop, backchannel_logout)
+_EXTENSIONS = (authentication, private_key_jwt, dpop, backchannel)
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +66,7 @@ def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Fla
         metrics = Metrics(core)
         routes, observer = [*routes, metrics.route], metrics.observe
     background = app.extensions["authserver.background"] = Background(core.outbox, partial(purge, core.db, settings))
-    app.wsgi_app = Gate(settings, Dispatcher(provider, routes, app.wsgi_app), background.start, observer)  # type: ignore[method-assign]
+    app.wsgi_app = Middleware(settings, Dispatcher(provider, routes, app.wsgi_app), background.start, observer)  # type: ignore[method-assign]
     background.start()
     if hasattr(os, "register_at_fork"):
         # A server that loads the application and then forks must hand on no thread and no connection.

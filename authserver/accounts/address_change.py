@@ -3,7 +3,7 @@
 from authserver.accounts import addresses, codes, errors, events, identities, messages, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import Purpose
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import Identity, User
 from authserver.rendering.contract.account import AddressCodeEmail, AddressCodeSms
 

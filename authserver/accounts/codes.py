@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 
 from authserver.accounts import errors, throttle, users
 from authserver.accounts.addresses import EMAIL, Handle
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.storage.database import lock
 from authserver.storage.keyring import new_id, new_secret
 from authserver.storage.tables import one_time_codes as table

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 
 from authserver.accounts import signals
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.storage.database import after_commit
 from authserver.storage.tables import audit_events
 

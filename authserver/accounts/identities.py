@@ -8,9 +8,9 @@ address. Until then that someone waits as the one contender, under the claim "?t
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import access, errors, events, users
+from authserver.accounts import errors, events, revocation, users
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME, Handle
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import Identity, User
 from authserver.storage import tables
 from authserver.storage.database import lock
@@ -70,7 +70,7 @@ def _evict(core: Core, tx: Connection, caller: Caller, user: User, handle: Handl
         events.record(core, tx, caller, "user_deleted", user.id, reason="signup_replaced")
         return
     detach(tx, user.id, handle)
-    access.end_all(core, tx, user.id)
+    revocation.end_all(core, tx, user.id)
     if not others:
         # Apps may hold data under this id, so the row stays for an admin to decide on.
         users.update(tx, user.id, status="disabled", password_hash=None)

@@ -6,20 +6,11 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import (
-    access,
-    addresses,
-    errors,
-    events,
-    messages,
-    passwords,
-    profiles,
-    registration,
-    throttle,
-    users,
-)
-from authserver.accounts.context import Caller, Core
-from authserver.accounts.policy import NewPassword
+from authserver.accounts import addresses, errors, events, messages, profiles, revocation, throttle, users
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords import checking
+from authserver.accounts.passwords.policy import NewPassword
+from authserver.accounts.signup import registration
 from authserver.accounts.users import Identity, User
 from authserver.storage import tables
 from authserver.storage.database import upsert
@@ -111,7 +102,7 @@ def set_password(core: Core, caller: Caller, user_id: str, password: str) -> Non
     password_hash = NewPassword(password).hash(core)
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
-        passwords.replace(core, tx, caller, user, password_hash)
+        checking.replace(core, tx, caller, user, password_hash)
     throttle.forgive(core, user)
 
 
@@ -122,14 +113,14 @@ def set_enabled(core: Core, caller: Caller, user_id: str, *, enabled: bool) -> N
             return
         users.update(tx, user_id, status=status)
         if not enabled:
-            access.end_all(core, tx, user_id)
+            revocation.end_all(core, tx, user_id)
         events.record(core, tx, caller, "user_enabled" if enabled else "user_disabled", user_id)
 
 
 def delete(core: Core, caller: Caller, user_id: str) -> None:
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
-        access.end_all(core, tx, user_id)
+        revocation.end_all(core, tx, user_id)
         messages.notify(core, tx, caller, user, "user_deleted")
         tx.execute(tables.users.delete().where(tables.users.c.id == user_id))
         events.record(core, tx, caller, "user_deleted", user_id)

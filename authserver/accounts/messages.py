@@ -4,7 +4,7 @@ from sqlalchemy import Connection
 
 from authserver.accounts import errors, throttle
 from authserver.accounts.addresses import EMAIL, MOBILE, Handle
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
 from authserver.messaging import letters, sms
 from authserver.rendering.contract import Mail, Sms

@@ -2,7 +2,7 @@
 
 import re
 
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.config.urls import is_plain
 
 

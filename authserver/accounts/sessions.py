@@ -1,4 +1,4 @@
-"""Browser sessions. `start` is the only door to one, and it asks for the second factor."""
+"""Browser sessions. `start` is the only way to get one, and it asks for the second factor."""
 
 import time
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import access, errors, events, users
-from authserver.accounts.context import Caller, Core
+from authserver.accounts import errors, events, revocation, users
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
 from authserver.storage.keyring import new_id, new_secret
 from authserver.storage.prepared import Prepared
@@ -95,7 +95,7 @@ def start(
         again = sessions.update().where(sessions.c.id == session_id, sessions.c.user_id == user.id)
         if not tx.execute(again.values(values)).rowcount:
             if previous:
-                access.end_sessions(core, tx, previous.user.id, sessions.c.id == previous.id)
+                revocation.end_sessions(core, tx, previous.user.id, sessions.c.id == previous.id)
             session_id = new_id()
             tx.execute(sessions.insert(), {"id": session_id, "user_id": user.id, **values})
         events.record(core, tx, caller, "signed_in", user.id, methods=list(proof.methods))
@@ -133,7 +133,7 @@ def of_user(core: Core, user_id: str) -> list[dict[str, Any]]:
 def end(core: Core, caller: Caller, user_id: str, session_id: str | None = None) -> bool:
     """End one session of the user, or all of them."""
     with core.db.write() as tx:
-        ended = access.end_sessions(core, tx, user_id, *([sessions.c.id == session_id] if session_id else []))
+        ended = revocation.end_sessions(core, tx, user_id, *([sessions.c.id == session_id] if session_id else []))
         if ended:
             events.record(core, tx, caller, "signed_out", user_id)
     return bool(ended)

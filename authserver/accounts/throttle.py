@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from authserver.accounts import errors
 from authserver.accounts.addresses import Handle
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
 
 DAY = 86400

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME, Handle
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.accounts.errors import UserNotFound
 from authserver.storage.tables import identities, user_groups, users
 

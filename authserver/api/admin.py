@@ -6,13 +6,16 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from authserver.accounts import addresses, errors, factors, management, prefill, sessions, users
-from authserver.accounts.context import Caller, Core
+from authserver.accounts import addresses, errors, management, sessions, users
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.factors import enrolment
+from authserver.accounts.signup import prefill
 from authserver.api import admin_schemas as schemas
 from authserver.api.call import Call, Route
-from authserver.oauth import bearer, families
+from authserver.oauth import token_families
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.provider import Reply
+from authserver.oauth.tokens import bearer
 
 MAX_PAGE = 500
 PAGING = ("limit", "after")
@@ -161,7 +164,7 @@ def set_password(call: AdminCall) -> None:
 @_operation("DELETE /api/users/{id}/factors")
 def remove_factors(call: AdminCall) -> None:
     """Remove a user's passkeys, authenticator app and backup codes."""
-    factors.remove_all(call.core, call.caller, call.path["id"])
+    enrolment.remove_all(call.core, call.caller, call.path["id"])
 
 
 @_operation("GET /api/groups", gives=schemas.Page[schemas.Group], query=PAGING)
@@ -204,11 +207,11 @@ def end_session(call: AdminCall) -> None:
 @_operation("GET /api/users/{id}/grants", gives=schemas.Page[schemas.Grant], query=PAGING)
 def list_grants(call: AdminCall) -> Any:
     """List a user's live grants."""
-    return call.page_of_all(families.of_user(call.core, call.user.id))
+    return call.page_of_all(token_families.of_user(call.core, call.user.id))
 
 
 @_operation("DELETE /api/users/{id}/grants/{grant_id}")
 def revoke_grant(call: AdminCall) -> None:
     """Revoke a grant with all its tokens."""
-    if not families.revoke(call.core, call.caller, call.user.id, call.path["grant_id"]):
+    if not token_families.revoke(call.core, call.caller, call.user.id, call.path["grant_id"]):
         raise _not_found("grant")

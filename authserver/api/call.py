@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
 from authserver import parsing
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Parameters, Request
 

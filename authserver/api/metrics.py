@@ -9,7 +9,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.api.call import Call, Route
 from authserver.oauth.errors import bad_token
 from authserver.oauth.provider import Reply

@@ -2,11 +2,12 @@
 
 import logging
 
-from authserver.accounts import addresses, errors, mobile, profiles
-from authserver.accounts.context import Caller
+from authserver.accounts import addresses, errors, profiles
+from authserver.accounts.core import Caller
+from authserver.accounts.signup import mobile_api
 from authserver.api.call import Call, Route
 from authserver.config.client import Client
-from authserver.oauth import client_authentication
+from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import ProtocolError
 from authserver.oauth.provider import Reply
 
@@ -23,7 +24,7 @@ _REFUSALS: dict[type[Exception], tuple[int, str, str]] = {
     errors.AccountDisabled: _WRONG_PASSWORD,
     errors.SigninExpired: _WRONG_PASSWORD,
     errors.InUse: _WRONG_PASSWORD,
-    mobile.NameMismatch: (409, _MISMATCH, _MISMATCH),
+    mobile_api.NameMismatch: (409, _MISMATCH, _MISMATCH),
     errors.NameIsTooShort: (400, "Missing name parameter", "First or secondname empty"),
     errors.NameIsTooLong: (400, "Bad request", "First or secondname too long"),
     errors.InvalidProfile: (400, "Bad request", "First or secondname too long"),
@@ -45,14 +46,14 @@ def register(call: Call) -> Reply:
         languages = [part.partition(";")[0].strip() for part in call.environ.get("HTTP_ACCEPT_LANGUAGE", "").split(",")]
         caller = Caller(call.address, client_id=client.client_id, accepted_languages=languages[:10])
         names = (fields.get("firstname", ""), fields.get("secondname", ""))
-        entry = mobile.enter(call.core, caller, client, email, fields["password"], names)
+        signed_in = mobile_api.sign_in_or_register(call.core, caller, client, email, fields["password"], names)
     except tuple(_REFUSALS) as error:
         status, body, message = next(_REFUSALS[kind] for kind in _REFUSALS if isinstance(error, kind))
         headers = [("Retry-After", str(error.seconds))] if isinstance(error, errors.RetryLater) else []
         return _logged(call, message, Reply(status, body, headers))
-    lines = [entry.secret, *profiles.first_and_last_name(entry.user.profile), entry.hook_error]
+    lines = [signed_in.secret, *profiles.first_and_last_name(signed_in.user.profile), signed_in.hook_error]
     return _logged(
-        call, f"User {email.key} {'registered' if entry.is_new else 'logged in'}", Reply(200, "\n".join(lines))
+        call, f"User {email.key} {'registered' if signed_in.is_new else 'logged in'}", Reply(200, "\n".join(lines))
     )
 
 
@@ -62,7 +63,7 @@ def activate(call: Call) -> Reply:
     if call.environ["REQUEST_METHOD"] == "HEAD":
         return Reply(200, None)
     try:
-        mobile.activate(call.core, Caller(call.address), user_id, call.path["code"])
+        mobile_api.activate(call.core, Caller(call.address), user_id, call.path["code"])
     except errors.AccountError:
         return Reply(302, None, [("Location", settings.url(settings.mobile_api.failed_url))])
     return _logged(call, f"User {user_id} activated", landed)
@@ -71,7 +72,7 @@ def activate(call: Call) -> Reply:
 def _app(call: Call, name: str, secret: str) -> Client:
     apps = (client for client in call.core.clients.current.clients if client.mobile_api)
     named = next((client for client in apps if name == (client.app_name or client.client_id)), None)
-    return client_authentication.check_secret(call.provider, call.address, named, secret)
+    return authentication.check_secret(call.provider, call.address, named, secret)
 
 
 def _logged(call: Call, message: str, reply: Reply) -> Reply:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from authserver.api.call import Call, Route
 from authserver.config.settings import Settings
-from authserver.oauth import bearer, device, discovery, introspection, registration, revocation
-from authserver.oauth.authorization import intake
+from authserver.oauth import device_authorization, discovery, dynamic_registration
+from authserver.oauth.authorization import endpoint
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
+from authserver.oauth.tokens import bearer, introspection, revocation
 
 _CACHEABLE = (("Cache-Control", "public, max-age=300"), ("Pragma", "public"))
 
@@ -27,8 +28,8 @@ def routes(settings: Settings) -> list[Route]:
         Route("POST", "/oauth/userinfo", _endpoint(bearer.userinfo), "clients"),
         Route("POST", "/oauth/introspect", _endpoint(introspection.introspect)),
         Route("POST", "/oauth/revoke", _endpoint(revocation.revoke), "clients"),
-        Route("POST", "/oauth/par", _endpoint(intake.push), "clients"),
-        Route("POST", "/oauth/device_authorization", _endpoint(device.authorize), "clients"),
+        Route("POST", "/oauth/par", _endpoint(endpoint.push), "clients"),
+        Route("POST", "/oauth/device_authorization", _endpoint(device_authorization.authorize), "clients"),
         *([] if settings.registration.mode == "off" else [Route("POST", "/oauth/register", _register, "clients")]),
         Route("GET", "/oauth/register/{client_id}", _read_registration, "clients"),
         Route("PUT", "/oauth/register/{client_id}", _update_registration, "clients"),
@@ -49,16 +50,16 @@ def _jwks(call: Call) -> Reply:
 
 
 def _register(call: Call) -> Reply:
-    return registration.create(call.provider, call.request(with_fields=False), call.json())
+    return dynamic_registration.create(call.provider, call.request(with_fields=False), call.json())
 
 
 def _read_registration(call: Call) -> Reply:
-    return registration.read(call.provider, call.request(), call.path["client_id"])
+    return dynamic_registration.read(call.provider, call.request(), call.path["client_id"])
 
 
 def _update_registration(call: Call) -> Reply:
-    return registration.update(call.provider, call.request(), call.path["client_id"], call.json())
+    return dynamic_registration.update(call.provider, call.request(), call.path["client_id"], call.json())
 
 
 def _delete_registration(call: Call) -> Reply:
-    return registration.delete(call.provider, call.request(), call.path["client_id"])
+    return dynamic_registration.delete(call.provider, call.request(), call.path["client_id"])

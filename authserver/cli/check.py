@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 import click
 
 from authserver.accounts import events
-from authserver.accounts.context import Core
-from authserver.accounts.upstream_client import UpstreamClient
+from authserver.accounts.core import Core
+from authserver.accounts.upstream.oidc import UpstreamClient
 from authserver.cli import context
 from authserver.config.clients_file import ClientList, load_clients
 from authserver.config.errors import ConfigError, suggestion

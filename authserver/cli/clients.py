@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.cli import context
 from authserver.config import clients_editor
 from authserver.config.client import hash_secret

@@ -9,7 +9,7 @@ import click
 from sqlalchemy.exc import DatabaseError
 
 from authserver.accounts import errors
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.config.errors import ConfigError
 from authserver.config.settings import Settings, load_settings
 from authserver.oauth.provider import Provider

@@ -20,7 +20,7 @@ from werkzeug.serving import make_server
 
 from authserver import outbound
 from authserver.accounts import management
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.cli import context
 from authserver.cli.serve import is_free
 from authserver.config.settings import CONFIG_VARIABLE, PREFIX, load_settings

@@ -5,7 +5,7 @@ import time
 import click
 
 from authserver.cli import context
-from authserver.oauth.keys import PUBLISH_SECONDS
+from authserver.oauth.signing_keys import PUBLISH_SECONDS
 
 
 @click.group()

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import click
 
-from authserver.accounts.transfer import exporting, formats, importing, readers
-from authserver.accounts.transfer.records import BadFile
 from authserver.cli import context
+from authserver.transfer import exporting, formats, importing, readers
+from authserver.transfer.records import BadFile
 
 PROGRESS_SECONDS = 1.0
 _WRITERS = {"csv": exporting.write_csv, "jsonl": exporting.write_json_lines}

@@ -5,9 +5,10 @@ import sys
 
 import click
 
-from authserver.accounts import factors, management
-from authserver.accounts.context import Caller, Core
+from authserver.accounts import management
+from authserver.accounts.core import Caller, Core
 from authserver.accounts.errors import UserNotFound
+from authserver.accounts.factors import enrolment
 from authserver.accounts.users import User
 from authserver.cli import context
 from authserver.config.encodings import marked_encoding
@@ -105,7 +106,7 @@ def set_password(reference: str, password_stdin: bool) -> None:
 def remove_factors(reference: str) -> None:
     """Remove the passkeys, authenticator app and backup codes of a user who lost them."""
     core, user = resolve(reference)
-    factors.remove_all(core, Caller(), user.id)
+    enrolment.remove_all(core, Caller(), user.id)
     click.echo(f"Removed the second factors of {user.sign_in_name}")
 
 

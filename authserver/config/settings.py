@@ -135,6 +135,10 @@ class Settings(Section):
         """A path under the issuer as a full URL. A URL that is already full keeps its host."""
         return add_query(self.issuer + link if link.startswith("/") else link, query)
 
+    def upstream_for(self, address: str | None) -> str | None:
+        """The name of the provider that handles this email address's domain."""
+        return next((name for name, provider in self.upstreams.items() if provider.handles(address)), None)
+
 
 def config_path() -> Path:
     return Path(os.environ.get(CONFIG_VARIABLE) or "authserver.yaml")

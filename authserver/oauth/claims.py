@@ -5,7 +5,7 @@ from typing import Any
 
 from authserver.accounts import profiles, users
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.accounts.sessions import MULTI_FACTOR
 from authserver.accounts.users import User
 from authserver.config.client import Client

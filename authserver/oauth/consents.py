@@ -7,8 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from authserver.accounts import events, users
-from authserver.accounts.access import OWN_CLIENT_ID
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.revocation import OWN_CLIENT_ID
 from authserver.storage.database import upsert
 from authserver.storage.prepared import Prepared
 from authserver.storage.tables import consents, grants, user_secrets

@@ -4,7 +4,7 @@ from typing import Any
 
 from authserver.config.clients_file import BUILT_IN_SCOPES
 from authserver.config.protocol_settings import RESPONSE_TYPES
-from authserver.oauth import claims, keys
+from authserver.oauth import claims, signing_keys
 from authserver.oauth.authorization import checks, request_objects
 from authserver.oauth.provider import Provider
 
@@ -38,7 +38,7 @@ def document(provider: Provider) -> dict[str, Any]:
         "prompt_values_supported": checks.PROMPTS,
         "code_challenge_methods_supported": ["S256"],
         "subject_types_supported": ["public"],
-        "id_token_signing_alg_values_supported": keys.ALGORITHMS,
+        "id_token_signing_alg_values_supported": signing_keys.ALGORITHMS,
         "token_endpoint_auth_methods_supported": [*methods, "none"],
         "revocation_endpoint_auth_methods_supported": [*methods, "none"],
         "introspection_endpoint_auth_methods_supported": methods,

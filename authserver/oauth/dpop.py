@@ -8,7 +8,7 @@ from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
 from authserver.config.client import Client, public_key
 from authserver.config.urls import origin_of
-from authserver.oauth import client_keys
+from authserver.oauth.client_auth import keys as client_keys
 from authserver.oauth.errors import ProtocolError, bad_token
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request

@@ -4,20 +4,21 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from authserver.accounts import codes, errors, passwords, recovery, users
+from authserver.accounts import codes, errors, users
 from authserver.accounts.codes import OneTimeCode, Purpose
-from authserver.accounts.context import Caller
-from authserver.accounts.policy import NewPassword
+from authserver.accounts.core import Caller
+from authserver.accounts.passwords import checking, recovery
+from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.users import User
 from authserver.config.client import Client
-from authserver.oauth import access_tokens
 from authserver.oauth.provider import Provider
+from authserver.oauth.tokens import access_tokens
 
 TOKEN_SECONDS = 600
 
 
 @dataclass(frozen=True)
-class Permit:
+class PasswordChange:
     """Leave to set this user's password: from a reset code, or from an ordinary token's grant."""
 
     user: User
@@ -49,7 +50,7 @@ def token_response(provider: Provider, reset: OneTimeCode) -> dict[str, Any]:
     }
 
 
-def read_token(provider: Provider, text: str) -> tuple[Client | None, Permit | None]:
+def read_token(provider: Provider, text: str) -> tuple[Client | None, PasswordChange | None]:
     """A spent reset token still names its client, so that the frame can say what happened."""
     core = provider.core
     if sealed := core.keyring.unseal("reset token", text):
@@ -60,21 +61,21 @@ def read_token(provider: Provider, text: str) -> tuple[Client | None, Permit | N
         except errors.ExpiredCode:
             return client, None
         user = users.get(core, reset.user_id or "")
-        return client, Permit(user, reset) if client and user and expires_at > time.time() else None
+        return client, PasswordChange(user, reset) if client and user and expires_at > time.time() else None
     token = access_tokens.read(provider, text)
     # A stranger's client must not get to frame a password form, nor a delegate or a DPoP token's thief to open it.
     if not (token and token.grant and token.is_for(core.settings.issuer) and token.client.is_verified):
         return None, None
     if token.proof_key or "act" in token.claims or not token.client.redirect_uris:
         return None, None
-    return token.client, Permit(token.grant.user, grant_id=token.grant.id)
+    return token.client, PasswordChange(token.grant.user, grant_id=token.grant.id)
 
 
-def set_password(provider: Provider, caller: Caller, permit: Permit, current: str, new: NewPassword) -> None:
+def set_password(provider: Provider, caller: Caller, change: PasswordChange, current: str, new: NewPassword) -> None:
     """It starts no session, so it is no way around a second factor."""
-    if permit.reset:
-        recovery.complete(provider.core, caller, permit.reset, new)
-    elif permit.user.password_hash:
-        passwords.change(provider.core, caller, permit.user, current, new, keep_grant=permit.grant_id)
+    if change.reset:
+        recovery.complete(provider.core, caller, change.reset, new)
+    elif change.user.password_hash:
+        checking.change(provider.core, caller, change.user, current, new, keep_grant=change.grant_id)
     else:
         raise errors.WrongPassword

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from authlib.oauth2 import AuthorizationServer
 
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.config.client import Client
 from authserver.oauth import registered_clients
 from authserver.oauth.errors import ProtocolError
-from authserver.oauth.keys import Keys
 from authserver.oauth.request import Request
+from authserver.oauth.signing_keys import SigningKeys
 
 
 class Reply(NamedTuple):
@@ -23,7 +23,7 @@ class Provider(AuthorizationServer):
     def __init__(self, core: Core) -> None:
         super().__init__()
         self.core = core
-        self.keys = Keys(core)
+        self.keys = SigningKeys(core)
         # What each grant and extension adds to the discovery documents.
         self.metadata: dict[str, Any] = {"issuer": core.settings.issuer, "grant_types_supported": []}
         # Each returns the client if the request uses its method, and raises if the proof is wrong.

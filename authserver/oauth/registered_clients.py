@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from authserver.accounts import events
-from authserver.accounts.context import Caller, Core
+from authserver.accounts.core import Caller, Core
 from authserver.config.client import Client
 from authserver.storage import tables
 from authserver.storage.keyring import new_id

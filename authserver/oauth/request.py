@@ -6,10 +6,11 @@ from typing import Any
 
 from authlib.oauth2.rfc6749 import OAuth2Payload, OAuth2Request
 
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.config.client import Client
 from authserver.oauth.errors import invalid_request
 
+MAX_ECHOED_LENGTH = 2048
 _REPEATABLE = ("resource", "audience")
 
 
@@ -36,6 +37,12 @@ class Parameters(OAuth2Payload):
         if value := self.get(name):
             return value
         raise invalid_request(f"Send the {name} parameter.")
+
+    def echoed(self, name: str) -> str | None:
+        """A value that goes back to the client, and so must fit in a URL."""
+        if len(self.get(name) or "") > MAX_ECHOED_LENGTH:
+            raise invalid_request(f"Keep {name} within {MAX_ECHOED_LENGTH} characters.")
+        return self.get(name)
 
     def words(self, name: str) -> list[str]:
         return list(dict.fromkeys((self.get(name) or "").split()))

@@ -7,8 +7,8 @@ from flask import Blueprint, Response, abort, send_file
 from werkzeug.security import safe_join
 
 from authserver.rendering.local import readable_on
-from authserver.web import visit
-from authserver.web.visit import core
+from authserver.web.support import request
+from authserver.web.support.request import core
 
 CACHE_SECONDS = 600
 
@@ -17,7 +17,7 @@ blueprint = Blueprint("assets", __name__)
 
 @blueprint.get("/static/<path:name>")
 def static_file(name: str) -> Response:
-    theme = visit.parameter("theme")
+    theme = request.parameter("theme")
     is_plausible = re.fullmatch(r"[\w./@ -]{1,200}", name, re.ASCII)
     for folder in core().renderer.local.folders(theme if re.fullmatch(r"\w[\w.-]{0,99}", theme, re.ASCII) else None):
         path = safe_join(str(folder / "static"), name) if is_plausible else None

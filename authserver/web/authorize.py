@@ -3,28 +3,29 @@
 from collections.abc import Sequence
 from urllib.parse import urlsplit
 
-from flask import Blueprint, Response, g, request
+import flask
+from flask import Blueprint, Response, g
 
 from authserver.accounts import throttle
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.config.urls import origin_of
 from authserver.oauth import consents
-from authserver.oauth.authorization import answers, intake, steps
-from authserver.oauth.authorization import request as pending
-from authserver.oauth.authorization.answers import Answer
+from authserver.oauth.authorization import endpoint, interactions, responses
+from authserver.oauth.authorization import request as stored_requests
 from authserver.oauth.authorization.checks import Refusal
+from authserver.oauth.authorization.interactions import Step
 from authserver.oauth.authorization.request import AuthorizationRequest
-from authserver.oauth.authorization.steps import Step
+from authserver.oauth.authorization.responses import Answer
 from authserver.oauth.errors import ProtocolError
 from authserver.oauth.request import Parameters
 from authserver.rendering import scope_texts
 from authserver.rendering.contract.signin import Authorize, FormPost, SelectAccount
-from authserver.web import csrf, visit
-from authserver.web.journey import FlowExpired, Journey, caller, journey
-from authserver.web.pages import languages, redirect, render, render_alone
-from authserver.web.visit import core, current_session, provider
+from authserver.web.support import csrf, request
+from authserver.web.support.pending import FlowExpired, Pending, caller, current_pending
+from authserver.web.support.request import core, current_session, provider
+from authserver.web.support.responses import languages, redirect, render, render_alone
 
 _DETOURS = {Step.SIGN_IN: "/login", Step.SIGN_UP: "/signup", Step.ADD_SECOND_FACTOR: "/account/factors"}
 
@@ -35,31 +36,33 @@ blueprint = Blueprint("authorize", __name__)
 @blueprint.route("/oauth/signin", methods=["GET", "POST"])
 @csrf.exempt
 def authorize() -> Response:
-    client, wanted = intake.receive(provider(), Parameters(visit.query_pairs() + visit.body_pairs()))
+    client, wanted = endpoint.receive(provider(), Parameters(request.query_pairs() + request.body_pairs()))
     session, step = current_session(), None
     # Another site's POST comes without our cookies. The GET that follows it has them.
-    if session or request.method != "POST":
-        step = steps.next_step(core(), client, wanted, session)
+    if session or flask.request.method != "POST":
+        step = interactions.next_step(core(), client, wanted, session)
         if session and not step:
-            return send(answers.approve(provider(), client, wanted, session))
-    throttle.request(core(), Caller(request.remote_addr or ""))
-    trip = g.journey = Journey({"flow": pending.save(core(), wanted)}, client, wanted)
-    return redirect(trip.url(_DETOURS[step]) if step in _DETOURS and step is not Step.SIGN_UP else trip.continue_url)
+            return send(responses.approve(provider(), client, wanted, session))
+    throttle.request(core(), Caller(flask.request.remote_addr or ""))
+    pending = g.current_pending = Pending({"flow": stored_requests.save(core(), wanted)}, client, wanted)
+    return redirect(
+        pending.url(_DETOURS[step]) if step in _DETOURS and step is not Step.SIGN_UP else pending.continue_url
+    )
 
 
 @blueprint.get("/oauth/continue")
 def proceed() -> Response:
     client, wanted = _pending()
-    trip, session = journey(), current_session()
-    if trip.signup_flow == "closed" and "create" in wanted.prompt:
+    pending, session = current_pending(), current_session()
+    if pending.signup_flow == "closed" and "create" in wanted.prompt:
         raise Refusal(wanted, ProtocolError("invalid_request", "Sign-up is closed, so leave out prompt=create."))
-    step = steps.next_step(core(), client, wanted, session)
+    step = interactions.next_step(core(), client, wanted, session)
     if step in _DETOURS or not session:
-        return redirect(trip.url(_DETOURS[step or Step.SIGN_IN]))
+        return redirect(pending.url(_DETOURS[step or Step.SIGN_IN]))
     if step is Step.SELECT_ACCOUNT:
         page = SelectAccount(
-            submit_url=trip.form_url("/oauth/select_account", uid=session.user.id),
-            switch_url=trip.url("/login"),
+            submit_url=pending.form_url("/oauth/select_account", uid=session.user.id),
+            switch_url=pending.url("/login"),
             account_name=session.user.sign_in_name,
             client_title=client.display_name,
         )
@@ -69,13 +72,13 @@ def proceed() -> Response:
             client,
             session,
             wanted.consent_scopes,
-            allow_url=trip.form_url("/oauth/allow", uid=session.user.id),
-            deny_url=trip.form_url("/oauth/deny"),
-            switch_url=trip.url("/login"),
+            allow_url=pending.form_url("/oauth/allow", uid=session.user.id),
+            deny_url=pending.form_url("/oauth/deny"),
+            switch_url=pending.url("/login"),
             redirect_uri=wanted.redirect_uri,
         )
-    answer = answers.approve(provider(), client, wanted, session)
-    pending.finish(core(), wanted, trip.resume["flow"])
+    answer = responses.approve(provider(), client, wanted, session)
+    stored_requests.finish(core(), wanted, pending.resume["flow"])
     return send(answer)
 
 
@@ -104,7 +107,7 @@ def deny() -> Response:
 
 @blueprint.errorhandler(Refusal)
 def refuse(refusal: Refusal) -> Response:
-    return send(answers.refuse(provider(), refusal.request, refusal.error))
+    return send(responses.refuse(provider(), refusal.request, refusal.error))
 
 
 def send(answer: Answer) -> Response:
@@ -139,21 +142,21 @@ def consent_dialog(
 
 
 def _pending() -> tuple[Client, AuthorizationRequest]:
-    trip = journey()
-    if not (trip.client and trip.pending):
+    pending = current_pending()
+    if not (pending.client and pending.authorization):
         raise FlowExpired(None)
-    return trip.client, trip.pending
+    return pending.client, pending.authorization
 
 
 def _session_at(step: Step) -> Session | None:
     """The session, if it is still that of the user who was asked. Another tab may have switched accounts."""
     session = current_session()
-    is_same_user = session and session.user.id == visit.parameter("uid")
-    return session if is_same_user and steps.next_step(core(), *_pending(), session) is step else None
+    is_same_user = session and session.user.id == request.parameter("uid")
+    return session if is_same_user and interactions.next_step(core(), *_pending(), session) is step else None
 
 
 def _answered(prompt: str) -> None:
     wanted = _pending()[1]
     if prompt in wanted.prompt:
         wanted.prompt.remove(prompt)
-        pending.save(core(), wanted, journey().resume["flow"])
+        stored_requests.save(core(), wanted, current_pending().resume["flow"])

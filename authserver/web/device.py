@@ -4,43 +4,44 @@ from flask import Blueprint, Response
 
 from authserver.accounts.errors import AccountError
 from authserver.accounts.sessions import Session
-from authserver.oauth import device
-from authserver.oauth.authorization import steps
+from authserver.oauth import device_authorization
+from authserver.oauth.authorization import interactions
 from authserver.rendering.contract.signin import DeviceCode, DeviceDone
-from authserver.web import doors, visit
 from authserver.web.authorize import consent_dialog
-from authserver.web.journey import caller, journey
-from authserver.web.pages import redirect, render
-from authserver.web.visit import core, provider
+from authserver.web.support import request
+from authserver.web.support.pending import caller, current_pending
+from authserver.web.support.request import core, provider
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import require_session
 
 blueprint = Blueprint("device", __name__)
 
 
 @blueprint.get("/device")
 def show() -> Response:
-    doors.require_session(_here())
+    require_session(_here())
     return _code_page()
 
 
 @blueprint.post("/device")
 @blueprint.post("/device/<any(allow, deny):answer>")
 def submit(answer: str | None = None) -> Response:
-    session = doors.require_session(_here())
+    session = require_session(_here())
     try:
-        wanted = device.find(provider(), caller(), session, _user_code())
-        if steps.lacks_second_factor(core(), wanted.client, session):
+        wanted = device_authorization.find(provider(), caller(), session, _user_code())
+        if interactions.lacks_second_factor(core(), wanted.client, session):
             return redirect(core().settings.url("/account/factors", next=_here()))
         # Always asked, even with consent on record: someone else may have sent the code (RFC 8628 §5.4).
-        if not answer or visit.parameter("uid") != session.user.id:
+        if not answer or request.parameter("uid") != session.user.id:
             return _dialog(wanted, session)
-        device.answer(core(), caller(), session, wanted, allowed=answer == "allow")
+        device_authorization.answer(core(), caller(), session, wanted, allowed=answer == "allow")
     except AccountError as error:
         return _code_page(error)
     return render(DeviceDone(client_title=wanted.client.display_name, allowed=answer == "allow"), client=wanted.client)
 
 
 def _user_code() -> str:
-    return visit.field("user_code", or_in_url=True).strip().upper()[:40]
+    return request.field("user_code", or_in_url=True).strip().upper()[:40]
 
 
 def _here() -> str:
@@ -48,17 +49,17 @@ def _here() -> str:
 
 
 def _code_page(error: AccountError | None = None) -> Response:
-    return render(DeviceCode(submit_url=journey().form_url("/device"), user_code=_user_code()), error)
+    return render(DeviceCode(submit_url=current_pending().form_url("/device"), user_code=_user_code()), error)
 
 
-def _dialog(wanted: device.DeviceRequest, session: Session) -> Response:
+def _dialog(wanted: device_authorization.DeviceRequest, session: Session) -> Response:
     about = {"user_code": _user_code(), "uid": session.user.id}
     return consent_dialog(
         wanted.client,
         session,
         wanted.scopes,
-        allow_url=journey().form_url("/device/allow", **about),
-        deny_url=journey().form_url("/device/deny", **about),
+        allow_url=current_pending().form_url("/device/allow", **about),
+        deny_url=current_pending().form_url("/device/deny", **about),
         switch_url=core().settings.url("/login", next=_here(), again="1"),
         user_code=_user_code(),
     )

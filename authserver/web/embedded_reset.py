@@ -5,9 +5,10 @@ import hashlib
 import json
 import re
 
-from flask import Blueprint, Response, request
+import flask
+from flask import Blueprint, Response
 
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.accounts.errors import AccountError, ExpiredCode
 from authserver.config.bundled import bundled
 from authserver.config.client import Client
@@ -16,10 +17,10 @@ from authserver.oauth import embedded_reset
 from authserver.oauth.errors import invalid_request
 from authserver.rendering.contract.recovery import ProfileChangePassword, ProfilePasswordChanged
 from authserver.rendering.contract.signin import Error
-from authserver.web import csrf, visit
-from authserver.web.journey import accepted_languages
-from authserver.web.pages import render_alone
-from authserver.web.visit import core, provider
+from authserver.web.support import csrf, request
+from authserver.web.support.pending import accepted_languages
+from authserver.web.support.request import core, provider
+from authserver.web.support.responses import render_alone
 
 _NAME = r"(?!(?:__proto__|prototype|constructor)\b)[A-Za-z_$][A-Za-z0-9_$]{0,63}"
 
@@ -30,30 +31,32 @@ blueprint = Blueprint("embedded_reset", __name__)
 @csrf.exempt
 def change_password() -> Response:
     """It uses no cookie: the token authorizes it, and browsers withhold cookies from another site's frame."""
-    token = visit.parameter("token") or visit.parameter("access_token")
-    client, permit = embedded_reset.read_token(provider(), token)
+    token = request.parameter("token") or request.parameter("access_token")
+    client, change = embedded_reset.read_token(provider(), token)
     origins = client.origins if client else ()
-    if not (client and permit):
+    if not (client and change):
         return render_alone(Error(), ExpiredCode(), client=client, framed_by=origins)
     receiver_url, error = _receiver_url(client), None
-    if request.method == "POST":
-        caller = Caller(request.remote_addr or "", client_id=client.client_id, accepted_languages=accepted_languages())
+    if flask.request.method == "POST":
+        caller = Caller(
+            flask.request.remote_addr or "", client_id=client.client_id, accepted_languages=accepted_languages()
+        )
         try:
             embedded_reset.set_password(
-                provider(), caller, permit, visit.field("current_password"), visit.new_password()
+                provider(), caller, change, request.field("current_password"), request.new_password()
             )
         except AccountError as refusal:
             error = refusal
         else:
             done = ProfilePasswordChanged(receiver_url=receiver_url, origins=list(origins))
-            return render_alone(done, client=client, user=permit.user, framed_by=origins)
-    carried = {name: visit.parameter(name) or None for name in ("callback", "xd_receiver")}
+            return render_alone(done, client=client, user=change.user, framed_by=origins)
+    carried = {name: request.parameter(name) or None for name in ("callback", "xd_receiver")}
     page = ProfileChangePassword(
         submit_url=core().settings.url("/oauth/profile_change_password", token=token, **carried),
-        identification=permit.user.sign_in_name,
-        needs_current_password=permit.reset is None,
+        identification=change.user.sign_in_name,
+        needs_current_password=change.reset is None,
     )
-    return render_alone(page, error, client=client, user=permit.user, framed_by=origins)
+    return render_alone(page, error, client=client, user=change.user, framed_by=origins)
 
 
 @blueprint.get("/oauth/xdcomm.html")
@@ -68,7 +71,7 @@ def receiver() -> Response:
 
 
 def _receiver_url(client: Client) -> str | None:
-    callback, url = visit.parameter("callback"), visit.parameter("xd_receiver")
+    callback, url = request.parameter("callback"), request.parameter("xd_receiver")
     if callback and not re.fullmatch(rf"{_NAME}(\.{_NAME}){{0,7}}", callback):
         raise invalid_request("Set callback to the name of a JavaScript function; dots are allowed.")
     if url and not (is_plain(url) and origin_of(url) in client.origins):

@@ -2,16 +2,18 @@
 
 from dataclasses import astuple
 
-from flask import Blueprint, Response, request
+import flask
+from flask import Blueprint, Response
 
-from authserver.oauth import end_session
-from authserver.oauth.end_session import LogoutRequest
+from authserver.oauth.logout import rp_initiated
+from authserver.oauth.logout.rp_initiated import LogoutRequest
 from authserver.oauth.request import Parameters, Request
 from authserver.rendering.contract.signin import LoggedOut, Logout
-from authserver.web import csrf, doors, visit
-from authserver.web.journey import journey
-from authserver.web.pages import redirect, render
-from authserver.web.visit import core, current_session, provider
+from authserver.web.support import csrf, request
+from authserver.web.support.pending import current_pending
+from authserver.web.support.request import core, current_session, provider
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import sign_out
 
 blueprint = Blueprint("logout", __name__)
 
@@ -19,8 +21,10 @@ blueprint = Blueprint("logout", __name__)
 @blueprint.route("/oauth/logout", methods=["GET", "POST"])
 @csrf.exempt
 def receive() -> Response:
-    parameters = Parameters(visit.query_pairs() + visit.body_pairs())
-    wanted = end_session.check(provider(), Request(request.method, core().settings.url("/oauth/logout"), parameters))
+    parameters = Parameters(request.query_pairs() + request.body_pairs())
+    wanted = rp_initiated.check(
+        provider(), Request(flask.request.method, core().settings.url("/oauth/logout"), parameters)
+    )
     sealed = core().keyring.seal("logout request", astuple(wanted))
     # A GET, so that the cookies which another site's POST lacks come along.
     return redirect(core().settings.url("/logout", request=sealed, ui_locales=parameters.get("ui_locales")))
@@ -31,19 +35,19 @@ def show() -> Response:
     session = current_session()
     if not session or _wanted().is_about(session):
         return submit()
-    submit_url = journey().form_url("/logout", request=visit.parameter("request") or None)
+    submit_url = current_pending().form_url("/logout", request=request.parameter("request") or None)
     return render(
-        Logout(submit_url=submit_url, account_name=session.user.sign_in_name, return_url=journey().continue_url)
+        Logout(submit_url=submit_url, account_name=session.user.sign_in_name, return_url=current_pending().continue_url)
     )
 
 
 @blueprint.post("/logout")
 def submit() -> Response:
-    doors.leave()
-    if url := _wanted().way_back(provider()) or journey().destination:
+    sign_out()
+    if url := _wanted().return_url(provider()) or current_pending().destination:
         return redirect(url)
     return render(LoggedOut(login_url=core().settings.url("/login")))
 
 
 def _wanted() -> LogoutRequest:
-    return LogoutRequest(*core().keyring.unseal("logout request", visit.parameter("request")) or ())
+    return LogoutRequest(*core().keyring.unseal("logout request", request.parameter("request")) or ())

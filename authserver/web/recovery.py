@@ -2,63 +2,69 @@
 
 from flask import Blueprint, Response
 
-from authserver.accounts import codes, recovery
+from authserver.accounts import codes
 from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.errors import AccountError, ExpiredCode
+from authserver.accounts.passwords import recovery
 from authserver.rendering.contract.recovery import (
     PasswordResetSent,
     RecoveryCodeValidation,
     RecoveryPasswordReset,
     RecoveryRequest,
 )
-from authserver.web import csrf, doors, visit
-from authserver.web.journey import adopt, caller, journey
-from authserver.web.pages import redirect, render
-from authserver.web.visit import core
+from authserver.web.support import csrf, request
+from authserver.web.support.pending import caller, current_pending, resume_from
+from authserver.web.support.request import core
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import sign_in_and_continue
 
 blueprint = Blueprint("recovery", __name__)
 
 
 @blueprint.get("/recover")
 def show_request() -> Response:
-    return _request_page(visit.unsealed_handle().key if visit.parameter("to") else "")
+    return _request_page(request.unsealed_handle().key if request.parameter("to") else "")
 
 
 @blueprint.post("/recover")
 def submit_request() -> Response:
-    trip = journey()
-    typed = visit.field("identification", or_in_url=True)
+    pending = current_pending()
+    typed = request.field("identification", or_in_url=True)
     # The button on duplicate_signup posts nothing: its URL names the address.
-    typed = typed or (visit.unsealed_handle().key if visit.parameter("to") else "")
+    typed = typed or (request.unsealed_handle().key if request.parameter("to") else "")
     try:
-        if trip.client and trip.pending and trip.client.resets_by_redirect:
-            recipient = recovery.request_embedded(core(), caller(), typed, trip.client, trip.pending.redirect_uri)
-            return redirect(trip.url("/recover/sent", to=visit.seal_handle(recipient)))
+        if pending.client and pending.authorization and pending.client.resets_by_redirect:
+            recipient = recovery.request_embedded(
+                core(), caller(), typed, pending.client, pending.authorization.redirect_uri
+            )
+            return redirect(pending.url("/recover/sent", to=request.seal_handle(recipient)))
         recipient = recovery.request(core(), caller(), typed)
     except AccountError as error:
         return _request_page(typed, error)
-    return redirect(trip.url("/recover/code", to=visit.seal_handle(recipient)))
+    return redirect(pending.url("/recover/code", to=request.seal_handle(recipient)))
 
 
 @blueprint.get("/recover/sent")
 def show_sent() -> Response:
-    return render(PasswordResetSent(identification=visit.unsealed_handle().key, login_url=journey().url("/login")))
+    return render(
+        PasswordResetSent(identification=request.unsealed_handle().key, login_url=current_pending().url("/login"))
+    )
 
 
 @blueprint.get("/recover/code")
 def show_code() -> Response:
-    return _code_page(visit.unsealed_handle())
+    return _code_page(request.unsealed_handle())
 
 
 @blueprint.post("/recover/code")
 def submit_code() -> Response:
-    recipient, typed = visit.unsealed_handle(), visit.field("code", or_in_url=True)
+    recipient, typed = request.unsealed_handle(), request.field("code", or_in_url=True)
     try:
-        proof = recovery.complete_with_code(core(), caller(), recipient, typed, visit.new_password(or_in_url=True))
+        proof = recovery.complete_with_code(core(), caller(), recipient, typed, request.new_password(or_in_url=True))
     except AccountError as error:
         return _code_page(recipient, error)
-    return doors.enter_and_continue(proof)
+    return sign_in_and_continue(proof)
 
 
 @blueprint.get("/recover/reset")
@@ -77,7 +83,7 @@ def submit_reset() -> Response:
         code = _linked_code()
     except ExpiredCode as error:
         return _request_page("", error)
-    new, typed = visit.new_password(or_in_url=True), visit.field("code", or_in_url=True)
+    new, typed = request.new_password(or_in_url=True), request.field("code", or_in_url=True)
     try:
         if typed:
             proof = recovery.complete_with_code(core(), caller(), code.recipient, typed, new)
@@ -86,37 +92,37 @@ def submit_reset() -> Response:
     except AccountError as error:
         return _reset_page(code, error)
     # Another site must not sign this browser in to an account of its choosing.
-    return redirect(journey().url("/login")) if visit.is_from_another_site() else doors.enter_and_continue(proof)
+    return redirect(current_pending().url("/login")) if request.is_from_another_site() else sign_in_and_continue(proof)
 
 
 def _linked_code() -> OneTimeCode:
-    code = codes.by_link(core(), Purpose.RECOVERY, visit.parameter("token"))
-    adopt(code.context["resume"])
+    code = codes.by_link(core(), Purpose.RECOVERY, request.parameter("token"))
+    resume_from(code.context["resume"])
     return code
 
 
 def _request_page(identification: str, error: AccountError | None = None) -> Response:
-    trip = journey()
+    pending = current_pending()
     page = RecoveryRequest(
-        submit_url=trip.form_url("/recover"),
+        submit_url=pending.form_url("/recover"),
         identification=identification,
-        login_url=trip.url("/login"),
-        email_only=trip.client is not None and trip.client.resets_by_redirect,
+        login_url=pending.url("/login"),
+        email_only=pending.client is not None and pending.client.resets_by_redirect,
     )
     return render(page, error)
 
 
 def _code_page(recipient: Handle, error: AccountError | None = None) -> Response:
-    trip, to = journey(), visit.parameter("to")
+    pending, to = current_pending(), request.parameter("to")
     page = RecoveryCodeValidation(
-        submit_url=trip.form_url("/recover/code", to=to),
+        submit_url=pending.form_url("/recover/code", to=to),
         identification=recipient.key,
-        code=visit.field("code", or_in_url=True),
-        recovery_url=trip.url("/recover", to=to),
+        code=request.field("code", or_in_url=True),
+        recovery_url=pending.url("/recover", to=to),
     )
     return render(page, error)
 
 
 def _reset_page(code: OneTimeCode, error: AccountError | None = None) -> Response:
-    submit_url = core().settings.url("/recover/reset", token=visit.parameter("token"))
+    submit_url = core().settings.url("/recover/reset", token=request.parameter("token"))
     return render(RecoveryPasswordReset(submit_url=submit_url, identification=code.recipient.key), error)

@@ -2,34 +2,19 @@
 
 from datetime import timedelta
 
-from flask import Flask, request
+import flask
+from flask import Flask
 from flask.sessions import SecureCookieSessionInterface
 from itsdangerous import URLSafeTimedSerializer
 
 from authserver.oauth.provider import Provider
-from authserver.web import (
-    account,
-    assets,
-    authorize,
-    csrf,
-    device,
-    embedded_reset,
-    factors,
-    faults,
-    login,
-    logout,
-    pages,
-    recovery,
-    signup,
-    signup_email_first,
-    signup_form,
-    upstream,
-    verification,
-    visit,
-)
+from authserver.web import assets, authorize, device, embedded_reset, login, logout, recovery, upstream
+from authserver.web.account import changes, factors
+from authserver.web.signup import email_first, form, start, verification
+from authserver.web.support import csrf, error_pages, request, responses
 
 _VIEWS = (
-    account,
+    changes,
     assets,
     authorize,
     device,
@@ -38,9 +23,9 @@ _VIEWS = (
     login,
     logout,
     recovery,
-    signup,
-    signup_email_first,
-    signup_form,
+    start,
+    email_first,
+    form,
     upstream,
     verification,
 )
@@ -65,7 +50,7 @@ def create(provider: Provider, route_key: str) -> Flask:
     app.config.update(
         SECRET_KEY=cookie_keys[0],
         SECRET_KEY_FALLBACKS=cookie_keys[1:],
-        SESSION_COOKIE_NAME=visit.cookie_name(settings, "browser"),
+        SESSION_COOKIE_NAME=request.cookie_name(settings, "browser"),
         SESSION_COOKIE_PATH=settings.base_path or "/",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=settings.is_https,
@@ -79,12 +64,12 @@ def create(provider: Provider, route_key: str) -> Flask:
 
     @app.before_request
     def name_route() -> None:
-        if request.url_rule:
-            request.environ[route_key] = request.url_rule.rule
+        if flask.request.url_rule:
+            flask.request.environ[route_key] = flask.request.url_rule.rule
 
     app.before_request(csrf.protect)
-    app.after_request(pages.add_security_headers)
-    faults.register(app)
+    app.after_request(responses.add_security_headers)
+    error_pages.register(app)
     for module in _VIEWS:
         app.register_blueprint(module.blueprint)
     app.add_url_rule(settings.verification.url, view_func=verification.verify, methods=["GET", "POST"])

@@ -16,18 +16,19 @@ from urllib.parse import parse_qsl
 import sqlalchemy as sa
 
 from authserver.accounts import management, sessions
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.app import create_provider
 from authserver.config.client import Client
 from authserver.config.settings import Settings
-from authserver.oauth import access_tokens, consents, families
-from authserver.oauth.authorization import answers, intake
-from authserver.oauth.families import Grant
+from authserver.oauth import consents, token_families
+from authserver.oauth.authorization import endpoint, responses
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters
+from authserver.oauth.token_families import Grant
+from authserver.oauth.tokens import access_tokens
 from authserver.storage import tables
 from authserver.storage.keyring import new_id, new_secret
-from authserver.web.visit import cookie_name
+from authserver.web.support.request import cookie_name
 from benchmarks import report, rows
 from benchmarks.rows import Visitor
 
@@ -73,12 +74,14 @@ def _model(provider: Provider) -> tuple[Client, Grant]:
     user = management.add(core, caller, {"email": "model@example.com"}, {"name": "Test User"}, PASSWORD, ())
     proof = sessions.Proof(user.id, user.epoch, ["pwd"])
     session, _ = sessions.start(core, caller, proof, persistent=False, previous=None)
-    client, request = intake.receive(provider, Parameters(parse_qsl(rows.authorization_query(new_secret(), new_id()))))
+    client, request = endpoint.receive(
+        provider, Parameters(parse_qsl(rows.authorization_query(new_secret(), new_id())))
+    )
     consents.remember(core, caller, user.id, client.client_id, request.consent_scopes)
-    answer = answers.approve(provider, client, request, session)
-    grant = families.by_code(core, dict(parse_qsl(answer.url.partition("?")[2]))["code"])
+    answer = responses.approve(provider, client, request, session)
+    grant = token_families.by_code(core, dict(parse_qsl(answer.url.partition("?")[2]))["code"])
     assert grant
-    families.advance(core, grant, client)
+    token_families.advance(core, grant, client)
     return client, grant
 
 
@@ -95,7 +98,7 @@ def _seeds(
             token_hash = core.keyring.digest("session", token)
             access_token = access_tokens.issue(provider, client, grant.scopes, grant)["access_token"]
             cookie = f"{cookie_name(core.settings, 'session')}={token}"
-            visitors.append(Visitor(user_id, cookie, access_token, families.next_refresh_token(core, grant, 0)))
+            visitors.append(Visitor(user_id, cookie, access_token, token_families.next_refresh_token(core, grant, 0)))
         yield dict(zip(_SEEDS.c.keys(), (user_id, email(number), own_id, token_hash, own_id), strict=True))
 
 

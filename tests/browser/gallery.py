@@ -4,7 +4,7 @@ from axe_playwright_python.sync_playwright import Axe
 
 from authserver.rendering.contract import TEMPLATES, Page
 from authserver.rendering.samples import sample, states
-from authserver.web.pages import render_alone
+from authserver.web.support.responses import render_alone
 
 PAGES = [name for name, template in sorted(TEMPLATES.items()) if issubclass(template, Page)]
 PHONE, DESKTOP = {"width": 320, "height": 640}, {"width": 1280, "height": 800}

@@ -8,7 +8,6 @@ import click
 import pytest
 
 from authserver.accounts import events
-from authserver.accounts.transfer.records import COLUMNS
 from authserver.api.admin import OPERATIONS
 from authserver.cli.main import command
 from authserver.config import yaml_file
@@ -17,6 +16,7 @@ from authserver.config.client import Client
 from authserver.config.clients_file import parse_clients
 from authserver.config.operations_settings import WebhookSettings
 from authserver.config.settings import Settings, setting_names
+from authserver.transfer.records import COLUMNS
 from tests.cli.command import run
 from tests.support.server import ROOT
 

@@ -12,7 +12,7 @@ from joserfc.jws import JWSRegistry
 from werkzeug import Response
 
 from authserver import outbound
-from authserver.accounts import upstream_client
+from authserver.accounts.upstream import oidc
 from authserver.storage.outages import StoreUnavailable
 from tests.interop.upstream import account_of, count_users, login
 from tests.support.visitor import query_of
@@ -125,7 +125,7 @@ def test_the_secret_follows_no_redirect(provider):
 
 
 def test_an_endless_answer_is_cut_off(provider, monkeypatch, caplog):
-    monkeypatch.setattr(upstream_client, "TIMEOUT_SECONDS", 2)
+    monkeypatch.setattr(oidc, "TIMEOUT_SECONDS", 2)
     provider.answers["/token"] = Response(" " * (outbound.MAX_BYTES + 1))
     assert provider.is_refused()
     assert "larger than" in caplog.text
@@ -144,7 +144,7 @@ def test_metadata_with_another_issuer_or_a_url_that_is_not_https_is_refused(prov
 
 
 def test_plain_http_is_for_loopback_only(provider, monkeypatch):
-    monkeypatch.setattr(upstream_client, "is_loopback", lambda host: False)
+    monkeypatch.setattr(oidc, "is_loopback", lambda host: False)
     assert provider.is_refused()
     assert not provider.receiver.unread
 
@@ -172,5 +172,5 @@ def test_our_own_store_being_down_is_not_blamed_on_the_provider(provider, monkey
     def fail(_self):
         raise StoreUnavailable
 
-    monkeypatch.setattr(upstream_client.UpstreamClient, "_metadata", fail)
+    monkeypatch.setattr(oidc.UpstreamClient, "_metadata", fail)
     assert provider.sign_in().status == 503

@@ -4,7 +4,7 @@ import pytest
 from werkzeug import Response
 
 from authserver.accounts import management
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from tests.protocol.wire import altered, answer_of, change_client, signer, unsigned, verified
 from tests.support.waiting import wait_for
 

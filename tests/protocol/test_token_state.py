@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy as sa
 
 from authserver.accounts import management
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from tests.protocol.wire import change_client, refusal, remove_client
 
 INACTIVE = {"active": False}

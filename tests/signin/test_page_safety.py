@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from authserver.web import csrf
+from authserver.web.support import csrf
 
 # Each is authorized by something other than a cookie.
 EXEMPT = {

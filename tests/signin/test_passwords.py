@@ -4,8 +4,8 @@ import unicodedata
 
 import pytest
 
-from authserver.accounts import hashing
-from authserver.oauth import families
+from authserver.accounts.hashes import hasher
+from authserver.oauth import token_families
 from tests.support.accounts import MOBILE, call_mobile_api
 from tests.support.parallel import race
 
@@ -36,8 +36,8 @@ def test_a_tag_makes_another_address(server):
 
 def test_a_wrong_password_and_an_unknown_user_get_the_same_answer_for_the_same_work(server, monkeypatch):
     server.add_user("nopassword@example.com", None)
-    hashes, real = [], hashing.bcrypt.hashpw
-    monkeypatch.setattr(hashing.bcrypt, "hashpw", lambda *given: hashes.append(1) or real(*given))
+    hashes, real = [], hasher.bcrypt.hashpw
+    monkeypatch.setattr(hasher.bcrypt, "hashpw", lambda *given: hashes.append(1) or real(*given))
     for count, typed in enumerate([server.EMAIL, "nobody@example.com", "nopassword@example.com", "no one at all"], 1):
         page = server.sign_in(typed, "wrong password")
         assert (page.status, page.error, page.value("identification"), page.value("password")) == (
@@ -96,14 +96,14 @@ def test_a_disabled_user_loses_the_session_at_once_and_is_told_only_with_the_rig
 
 
 def test_a_password_change_during_the_check_stops_the_sign_in(server, monkeypatch):
-    token, real = server.app("admin").own_token(), hashing.Hasher.verify
+    token, real = server.app("admin").own_token(), hasher.Hasher.verify
 
     def change_meanwhile(*given):
         is_right = real(*given)
         server.request("PUT", f"/api/users/{server.user.id}/password", token, json={"password": "changed meanwhile"})
         return is_right
 
-    monkeypatch.setattr(hashing.Hasher, "verify", change_meanwhile)
+    monkeypatch.setattr(hasher.Hasher, "verify", change_meanwhile)
     assert not server.sign_in().visitor.is_signed_in
 
 
@@ -192,14 +192,14 @@ def test_only_the_browser_that_changed_the_password_keeps_an_allowance_of_its_ow
 
 
 def test_a_grant_made_just_after_a_password_change_from_the_session_that_it_ended_is_dead(server, monkeypatch):
-    app, visitor, token, real = server.app(), server.visitor(), server.app("admin").own_token(), families.create
+    app, visitor, token, real = server.app(), server.visitor(), server.app("admin").own_token(), token_families.create
     app.code(visitor)
 
     def change_first(*given, **details):
         server.request("PUT", f"/api/users/{server.user.id}/password", token, json={"password": "changed meanwhile"})
         return real(*given, **details)
 
-    monkeypatch.setattr(families, "create", change_first)
+    monkeypatch.setattr(token_families, "create", change_first)
     code = app.code(visitor)
     assert len(server.sql("SELECT id FROM grants")) == 1
     assert app.exchange(code).json().get("error") == "invalid_grant"

@@ -13,7 +13,7 @@ import requests
 import sqlalchemy as sa
 
 from authserver.accounts import management
-from authserver.accounts.context import Caller
+from authserver.accounts.core import Caller
 from authserver.app import create_app, create_provider
 from authserver.config.settings import Settings
 from tests.support.app import App

@@ -5,8 +5,8 @@ import json
 import bcrypt
 import pytest
 
-from authserver.accounts.transfer import importing
 from authserver.cli import transfer
+from authserver.transfer import importing
 
 CSV = 'id,email,name,groups\n007,Zoe@Example.com,"Müller, Zoë",staff\n8,two@example.com,Two,\n'
 USERS = [

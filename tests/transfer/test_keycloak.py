@@ -8,7 +8,7 @@ from base64 import b64encode
 import argon2
 import pytest
 
-from authserver.accounts.transfer import json_stream
+from authserver.transfer import json_stream
 
 PASSWORD = "crème brûlée 42"
 ARGON2 = {"hashLength": ["32"], "memory": ["7168"], "type": ["id"], "version": ["1.3"], "parallelism": ["1"]}

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import pytest
 from passlib.hash import bcrypt_sha256
 
-from authserver.accounts import hashing
+from authserver.accounts.hashes import hasher
 from tests.support.statements import StatementLog
 
 
@@ -52,14 +52,14 @@ def test_a_new_cost_is_taken_up_at_sign_in_and_signs_no_one_out(make_server):
 
 def test_past_the_bound_on_hashes_a_sign_in_gets_429_and_tokens_still_flow(make_server, monkeypatch):
     server = make_server(passwords={"max_concurrent": 1, "max_waiting": 1})
-    running, release, real = [], threading.Event(), hashing.bcrypt.hashpw
+    running, release, real = [], threading.Event(), hasher.bcrypt.hashpw
 
     def held(*arguments):
         running.append(1)
         release.wait(60)
         return real(*arguments)
 
-    monkeypatch.setattr(hashing.bcrypt, "hashpw", held)
+    monkeypatch.setattr(hasher.bcrypt, "hashpw", held)
     with ThreadPoolExecutor(3) as pool:
         pages = as_completed([pool.submit(server.sign_in) for _ in range(3)])
         try:
@@ -74,7 +74,7 @@ def test_past_the_bound_on_hashes_a_sign_in_gets_429_and_tokens_still_flow(make_
 
 def test_a_sign_in_that_waits_too_long_is_refused_and_costs_its_owner_no_try(make_server, monkeypatch):
     server = make_server(passwords={"max_concurrent": 1}, rate_limits={"failures_per_account": 1})
-    monkeypatch.setattr(hashing, "MAX_WAIT_SECONDS", 0.05)
+    monkeypatch.setattr(hasher, "MAX_WAIT_SECONDS", 0.05)
     with server.core.hasher._turn():
         refusals = [server.sign_in() for _ in range(2)]
     assert [(page.status, page.headers["Retry-After"]) for page in refusals] == [(429, "2")] * 2

@@ -9,15 +9,15 @@ from authserver import parsing
 from authserver.config.client import Client
 from authserver.config.protocol_settings import RESPONSE_TYPES
 from authserver.config.urls import origin_of
-from authserver.oauth import claims, id_tokens, pkce, scopes
+from authserver.oauth import claims, pkce, scopes
 from authserver.oauth.authorization.request import AuthorizationRequest
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters
+from authserver.oauth.tokens import id_tokens
 
 RESPONSE_MODES = ("query", "fragment", "form_post")
 PROMPTS = ("none", "login", "consent", "select_account", "create")
-MAX_ECHOED_LENGTH = 2048
 
 
 class Refusal(Exception):
@@ -44,13 +44,6 @@ def find_client(provider: Provider, parameters: Parameters) -> Client:
     raise ProtocolError("invalid_client", "client_id is not registered here.")
 
 
-def echoed(parameters: Parameters, name: str) -> str | None:
-    """A value that goes back to the client, and so must fit in a URL."""
-    if len(parameters.get(name) or "") > MAX_ECHOED_LENGTH:
-        raise invalid_request(f"Keep {name} within {MAX_ECHOED_LENGTH} characters.")
-    return parameters.get(name)
-
-
 def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
     """Just enough of the request to send an error to the client (RFC 6749 §4.1.2.1)."""
     parameters.refuse_repeats("redirect_uri")
@@ -59,7 +52,7 @@ def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
         raise invalid_request("redirect_uri is not one of this client's redirect_uris; it must match exactly.")
     if not sent and (len(client.redirect_uris) != 1 or "openid" in parameters.words("scope")):
         raise invalid_request("Send the redirect_uri parameter.")
-    state = echoed(parameters, "state")
+    state = parameters.echoed("state")
     request = AuthorizationRequest(client.client_id, sent or client.redirect_uris[0], bool(sent), state)
     request.response_type = " ".join(sorted(parameters.words("response_type")))
     has_token = bool({"token", "id_token"} & set(parameters.words("response_type")))
@@ -126,7 +119,7 @@ def check_nonce(case: Case) -> None:
     """OIDC Core §3.2.2.1 and §3.3.2.11."""
     if "id_token" in case.request.returns:
         case.parameters.require("nonce")
-    case.request.nonce = echoed(case.parameters, "nonce")
+    case.request.nonce = case.parameters.echoed("nonce")
 
 
 def check_prompt(case: Case) -> None:

@@ -3,7 +3,7 @@
 import time
 from dataclasses import asdict, dataclass, field, replace
 
-from authserver.accounts.context import Core
+from authserver.accounts.core import Core
 from authserver.oauth.claims import SCOPE_OF
 from authserver.storage.keyring import new_id
 

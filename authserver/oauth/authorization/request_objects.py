@@ -9,7 +9,7 @@ from joserfc.jwk import KeySet
 
 from authserver import parsing
 from authserver.config.client import Client
-from authserver.oauth import client_keys
+from authserver.oauth.client_auth import keys as client_keys
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters, Request

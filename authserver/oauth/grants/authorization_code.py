@@ -5,7 +5,8 @@ from typing import Any
 
 from authserver.accounts.codes import OneTimeCode
 from authserver.config.client import Client
-from authserver.oauth import client_authentication, embedded_reset, families, pkce
+from authserver.oauth import embedded_reset, pkce, token_families
+from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import invalid_client, invalid_grant
 from authserver.oauth.grants.base import UserGrant
 from authserver.oauth.provider import Reply
@@ -22,10 +23,10 @@ class AuthorizationCodeGrant(UserGrant):
 
     def validate_token_request(self) -> None:
         core, parameters = self.server.core, self.request.parameters
-        is_named = client_authentication.names_a_client(self.request)
+        is_named = authentication.names_a_client(self.request)
         client = self.authenticate_token_endpoint_client() if is_named else None
         code = parameters.require("code")
-        grant = families.by_code(core, code)
+        grant = token_families.by_code(core, code)
         self.reset = None if grant else embedded_reset.find_code(self.server, code)
         if grant:
             binding = grant.details["code"] | {"client_id": grant.client_id}
@@ -45,7 +46,9 @@ class AuthorizationCodeGrant(UserGrant):
             return Reply(200, embedded_reset.token_response(self.server, self.reset))
         if not self.redeem():
             # §4.1.2: one of the two who presented it is a thief.
-            families.revoke(self.server.core, self.request.caller(), self.grant.user.id, self.grant.id, "code_reused")
+            token_families.revoke(
+                self.server.core, self.request.caller(), self.grant.user.id, self.grant.id, "code_reused"
+            )
             raise invalid_grant("The code was used before, so its tokens are revoked. Start the sign-in again.")
         reply = self.tokens(nonce=self.grant.details["code"]["nonce"])
         if self.request.parameters.get("grant_type") == "code":

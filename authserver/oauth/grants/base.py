@@ -6,11 +6,13 @@ from typing import Any
 from authlib.oauth2.rfc6749 import BaseGrant, TokenEndpointMixin
 
 from authserver.config.client import Client
-from authserver.oauth import access_tokens, client_authentication, families, id_tokens, scopes
+from authserver.oauth import scopes, token_families
+from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import ProtocolError, invalid_grant
-from authserver.oauth.families import Grant
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
+from authserver.oauth.token_families import Grant
+from authserver.oauth.tokens import access_tokens, id_tokens
 
 
 class TokenGrant(BaseGrant, TokenEndpointMixin):
@@ -21,7 +23,7 @@ class TokenGrant(BaseGrant, TokenEndpointMixin):
     request: Request
 
     def authenticate_token_endpoint_client(self) -> Client:
-        return self.admit(client_authentication.authenticate(self.server, self.request))
+        return self.admit(authentication.authenticate(self.server, self.request))
 
     def admit(self, client: Client) -> Client:
         if not client.check_grant_type(self.GRANT_TYPE):
@@ -52,7 +54,7 @@ class UserGrant(TokenGrant):
         binding = {"proof_key": self.request.proof_key if self.client.is_public else None}
         changes = binding if binding["proof_key"] != self.grant.details.get("proof_key") else {}
         is_current = self.grant.generation == generation
-        return is_current and families.advance(self.server.core, self.grant, self.client, **changes)
+        return is_current and token_families.advance(self.server.core, self.grant, self.client, **changes)
 
     def tokens(self, generation: int = 0, nonce: str | None = None) -> Reply:
         provider, client, grant = self.server, self.client, self.grant
@@ -60,7 +62,7 @@ class UserGrant(TokenGrant):
             provider, client, self.scopes, grant, audience=self.audience, proof_key=self.request.proof_key
         )
         if client.check_grant_type("refresh_token"):
-            body["refresh_token"] = families.next_refresh_token(provider.core, grant, generation)
+            body["refresh_token"] = token_families.next_refresh_token(provider.core, grant, generation)
         if "openid" in self.scopes:
             token = body["access_token"]
             body["id_token"] = id_tokens.issue(provider, client, grant, self.scopes, nonce=nonce, access_token=token)

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from authserver.oauth import access_tokens, scopes
+from authserver.oauth import scopes
 from authserver.oauth.grants.base import TokenGrant
 from authserver.oauth.provider import Reply
+from authserver.oauth.tokens import access_tokens
 
 
 class ClientCredentialsGrant(TokenGrant):

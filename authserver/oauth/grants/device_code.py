@@ -3,7 +3,7 @@
 from typing import Any
 
 from authserver.config.protocol_settings import DEVICE_CODE
-from authserver.oauth import device, families
+from authserver.oauth import device_authorization, token_families
 from authserver.oauth.errors import invalid_grant
 from authserver.oauth.grants.base import UserGrant
 from authserver.oauth.provider import Reply
@@ -14,7 +14,9 @@ class DeviceCodeGrant(UserGrant):
 
     def validate_token_request(self) -> None:
         core, client = self.server.core, self.authenticate_token_endpoint_client()
-        grant = families.find(core, device.poll(core, client, self.request.parameters.require("device_code")))
+        grant = token_families.find(
+            core, device_authorization.poll(core, client, self.request.parameters.require("device_code"))
+        )
         if not grant:
             raise invalid_grant("The user's authorization was revoked. Start again.")
         self.accept(grant)

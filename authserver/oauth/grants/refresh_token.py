@@ -4,11 +4,11 @@ import time
 from typing import Any
 
 from authserver.accounts.sessions import MULTI_FACTOR
-from authserver.oauth import families, scopes
+from authserver.oauth import scopes, token_families
 from authserver.oauth.errors import invalid_grant
-from authserver.oauth.families import Grant
 from authserver.oauth.grants.base import UserGrant
 from authserver.oauth.provider import Reply
+from authserver.oauth.token_families import Grant
 
 
 class RefreshTokenGrant(UserGrant):
@@ -16,11 +16,14 @@ class RefreshTokenGrant(UserGrant):
 
     def validate_token_request(self) -> None:
         core, client = self.server.core, self.authenticate_token_endpoint_client()
-        found = families.by_refresh_token(core, self.request.parameters.require("refresh_token"))
+        found = token_families.by_refresh_token(core, self.request.parameters.require("refresh_token"))
         if not found or found[0].client_id != client.client_id:
             raise invalid_grant("The refresh token is unknown, expired, revoked or another client's.")
         grant, self.generation = found
-        if not grant.rotations or grant.rotations[-1] + families.lifetime(core, client, "refresh_token") <= time.time():
+        if (
+            not grant.rotations
+            or grant.rotations[-1] + token_families.lifetime(core, client, "refresh_token") <= time.time()
+        ):
             raise invalid_grant("The refresh token has expired. Start the sign-in again.")
         if core.requires_second_factor(client) and MULTI_FACTOR not in grant.details["methods"]:
             raise invalid_grant("A second factor is now required. Start the sign-in again.")
@@ -29,8 +32,8 @@ class RefreshTokenGrant(UserGrant):
 
     def create_token_response(self) -> Reply:
         core, grant = self.server.core, self.grant
-        if not (self.redeem(self.generation) or self._is_within_grace(families.find(core, grant.id))):
-            families.revoke(core, self.request.caller(), grant.user.id, grant.id, "refresh_token_reused")
+        if not (self.redeem(self.generation) or self._is_within_grace(token_families.find(core, grant.id))):
+            token_families.revoke(core, self.request.caller(), grant.user.id, grant.id, "refresh_token_reused")
             raise invalid_grant("The refresh token was used before, so its family is revoked. Start the sign-in again.")
         return self.tokens(self.generation)
 

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from authserver.accounts.access import OWN_CLIENT_ID
+from authserver.accounts.revocation import OWN_CLIENT_ID
 from authserver.accounts.sessions import MULTI_FACTOR
 from authserver.config.protocol_settings import TOKEN_EXCHANGE
-from authserver.oauth import access_tokens, scopes
-from authserver.oauth.access_tokens import AccessToken
+from authserver.oauth import scopes
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.grants.base import TokenGrant
 from authserver.oauth.provider import Reply
+from authserver.oauth.tokens import access_tokens
+from authserver.oauth.tokens.access_tokens import AccessToken
 
 ACCESS_TOKEN = "urn:ietf:params:oauth:token-type:access_token"
 MAX_ACTORS = 5

@@ -1,0 +1,55 @@
+"""What every operation is given: the server's parts, and who is asking."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from authserver.accounts.hashes.hasher import Hasher
+from authserver.config.client import Client
+from authserver.config.clients_file import ClientsFile
+from authserver.config.settings import Settings
+from authserver.messaging.outbox import Outbox
+from authserver.rendering.renderer import Renderer
+from authserver.storage.database import Database
+from authserver.storage.keyring import Keyring
+from authserver.storage.short_lived import ShortLivedStore
+
+# Called inside the transaction that ends the sessions, with the user's id and theirs.
+SessionListener = Callable[[Connection, str, Sequence[str]], None]
+
+
+@dataclass(frozen=True)
+class Core:
+    settings: Settings
+    clients: ClientsFile
+    db: Database
+    store: ShortLivedStore
+    keyring: Keyring
+    outbox: Outbox
+    renderer: Renderer
+    hasher: Hasher
+    session_listeners: list[SessionListener] = field(default_factory=list)
+
+    def requires_second_factor(self, client: Client) -> bool:
+        return self.settings.require_second_factor or client.require_second_factor
+
+
+@dataclass(frozen=True)
+class Caller:
+    """The command line is the caller with nothing set."""
+
+    address: str = ""
+    user_agent: str = ""
+    client_id: str | None = None
+    browser: str = ""
+    # Marks of the users who have signed in from this browser; see throttle.py.
+    known_users: Sequence[str] = ()
+    ui_locales: Sequence[str] = ()
+    accepted_languages: Sequence[str] = ()
+    # The query that leads back to what the visitor was doing. Links in messages keep it.
+    resume: Mapping[str, str] = field(default_factory=dict)
+
+    def languages(self, profile: Mapping[str, object] | None = None) -> list[str]:
+        own = (profile or {}).get("locale")
+        return [*self.ui_locales, *([str(own)] if own else []), *self.accepted_languages]

@@ -1,0 +1,1 @@
+"""Second factors: enrolling one, and asking for it at sign-in."""

@@ -1,0 +1,1 @@
+"""Password hashes: our own, and those that other systems made."""

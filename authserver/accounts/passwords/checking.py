@@ -1,0 +1,74 @@
+"""Checking and changing a password."""
+
+from contextlib import suppress
+
+from sqlalchemy import Connection
+
+from authserver.accounts import addresses, errors, events, messages, revocation, throttle, users
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords.policy import NewPassword
+from authserver.accounts.sessions import Proof
+from authserver.accounts.users import User
+from authserver.storage import tables
+
+
+def sign_in(core: Core, caller: Caller, identification: str, password: str) -> Proof:
+    core.hasher.refuse_if_full()
+    handle = addresses.identification(identification, core.settings.phone_region)
+    user = users.find(core, handle)
+    try:
+        return check(core, caller, user, password, handle or identification)
+    except errors.WrongPassword:
+        raise errors.IdentificationNotRecognized from None
+
+
+def check(core: Core, caller: Caller, user: User | None, password: str, typed: addresses.Handle | str = "") -> Proof:
+    """Does the same work whether or not there is a user."""
+    with throttle.attempt(core, caller, user, typed):
+        is_right = core.hasher.verify(password, user.password_hash if user else None)
+        if not (user and is_right):
+            events.record_alone(core, caller, "signin_failed", user.id if user else None)
+            raise errors.WrongPassword
+    if user.password_hash and not core.hasher.is_current(user.password_hash):
+        with suppress(errors.ServerBusy):  # The next sign-in will do it.
+            _upgrade(core, user, password)
+    return Proof(user.id, user.epoch, ["pwd"])
+
+
+def change(
+    core: Core,
+    caller: Caller,
+    user: User,
+    current: str,
+    new: NewPassword,
+    *,
+    keep_session: str = "",
+    keep_grant: str = "",
+) -> None:
+    """By the user themselves. The caller has made sure that one without a password signed in just now."""
+    new.check(core)
+    if user.password_hash:
+        check(core, caller, user, current)
+    password_hash = new.hash(core)
+    with core.db.write() as tx:
+        if users.locked(tx, user.id).epoch != user.epoch:
+            raise errors.SigninExpired
+        replace(core, tx, caller, user, password_hash, keep_session=keep_session, keep_grant=keep_grant)
+
+
+def replace(
+    core: Core, tx: Connection, caller: Caller, user: User, password_hash: str, *, notify: bool = True, **keep: str
+) -> None:
+    """Every new password passes here, except a correction to a sign-up that is not confirmed yet."""
+    users.update(tx, user.id, password_hash=password_hash)
+    revocation.end_all(core, tx, user.id, **keep)
+    if notify:
+        messages.notify(core, tx, caller, user, "password_changed")
+    events.record(core, tx, caller, "password_changed", user.id)
+
+
+def _upgrade(core: Core, user: User, password: str) -> None:
+    table, password_hash = tables.users, core.hasher.hash(password)
+    unchanged = table.update().where(table.c.id == user.id, table.c.password_hash == user.password_hash)
+    with core.db.write() as tx:
+        tx.execute(unchanged.values(password_hash=password_hash))

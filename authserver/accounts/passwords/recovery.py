@@ -1,0 +1,67 @@
+"""A forgotten password: hosted on our pages, or reset from the app's own page."""
+
+from authserver.accounts import addresses, codes, errors, events, messages, throttle, users
+from authserver.accounts.addresses import EMAIL, Handle
+from authserver.accounts.codes import OneTimeCode, Purpose
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords import checking
+from authserver.accounts.passwords.policy import NewPassword
+from authserver.accounts.sessions import Proof
+from authserver.accounts.users import User
+from authserver.config.client import Client
+from authserver.config.urls import add_query
+from authserver.rendering.contract.recovery import PasswordResetEmail, RecoveryCodeEmail, RecoveryCodeSms
+
+
+def request(core: Core, caller: Caller, identification: str) -> Handle:
+    """An unknown address gets a code that is never sent, so that the next page cannot tell either."""
+    recipient = addresses.recipient(identification, core.settings.phone_region)
+    user, user_id = _admit(core, caller, recipient, Purpose.RECOVERY)
+    with core.db.write() as tx:
+        issued = codes.issue(core, tx, Purpose.RECOVERY, recipient, user_id, resume=dict(caller.resume))
+        template = RecoveryCodeEmail if recipient.type == EMAIL else RecoveryCodeSms
+        link = core.settings.url("/recover/reset", token=issued.link)
+        letter = template(code=issued.code, submit_url=link, uid=user_id)
+        messages.send(core, tx, caller, letter, recipient if user else None, user)
+        events.record(core, tx, caller, "recovery_requested", user_id)
+    return recipient
+
+
+def request_embedded(core: Core, caller: Caller, email: str, client: Client, redirect_uri: str) -> Handle:
+    recipient = addresses.email(email)
+    user, user_id = _admit(core, caller, recipient, Purpose.EMBEDDED_RESET)
+    context = {"client_id": client.client_id, "redirect_uri": redirect_uri}
+    with core.db.write() as tx:
+        issued = codes.issue(core, tx, Purpose.EMBEDDED_RESET, recipient, user_id, **context)
+        link = add_query(redirect_uri, {"code": issued.link})
+        letter = PasswordResetEmail(url=link, client_title=client.display_name, uid=user_id)
+        messages.send(core, tx, caller, letter, recipient if user else None, user)
+        events.record(core, tx, caller, "recovery_requested", user_id)
+    return recipient
+
+
+def complete_with_code(core: Core, caller: Caller, recipient: Handle, typed: str, new: NewPassword) -> Proof:
+    new.check(core)
+    code = codes.check(core, caller, Purpose.RECOVERY, recipient, typed)
+    return complete(core, caller, code, new)
+
+
+def complete(core: Core, caller: Caller, code: OneTimeCode, new: NewPassword) -> Proof:
+    password_hash = new.hash(core)
+    with core.db.write() as tx:
+        try:
+            user = users.locked(tx, code.user_id or "")
+        except errors.UserNotFound:
+            raise errors.InvalidCode from None
+        codes.spend(tx, code)
+        if user.status != "active" or not user.has_verified(code.recipient):
+            raise errors.ExpiredCode
+        checking.replace(core, tx, caller, user, password_hash)
+    throttle.forgive(core, user)
+    return Proof(user.id, user.epoch + 1, [code.method])
+
+
+def _admit(core: Core, caller: Caller, recipient: Handle, purpose: Purpose) -> tuple[User | None, str | None]:
+    messages.admit(core, caller, recipient, purpose)
+    user = users.find_owner(core, recipient)
+    return (user, user.id) if user and user.status == "active" else (None, None)

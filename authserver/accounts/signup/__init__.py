@@ -1,0 +1,1 @@
+"""Every way to make an account and confirm its address."""

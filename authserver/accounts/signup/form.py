@@ -1,0 +1,100 @@
+"""The `form` sign-up: an inactive account first, then a code or link that activates it."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from authserver.accounts import addresses, codes, errors, identities, messages, profiles, throttle, users
+from authserver.accounts.addresses import Handle
+from authserver.accounts.codes import Purpose
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords.policy import NewPassword
+from authserver.accounts.sessions import Proof
+from authserver.accounts.signup import prefill, registration, verification
+from authserver.accounts.signup import progress as signup_progress
+from authserver.accounts.signup.prefill import Prefill
+from authserver.accounts.signup.progress import Progress
+from authserver.accounts.signup.registration import CompletedSignup
+from authserver.accounts.users import Identity, User
+
+
+@dataclass(frozen=True)
+class Application:
+    name: str
+    email_address: str
+    mobile_number: str
+    password: NewPassword
+
+
+def submit(core: Core, caller: Caller, progress: Progress, application: Application) -> CompletedSignup | None:
+    """None when a code is to be entered next."""
+    settings, prepared = core.settings.signup, prefill.by_id(core, progress.prefill_id)
+    profile = {"name": profiles.name(application.name)}
+    handles = _handles(core, application)
+    application.password.check(core)
+    throttle.request(core, caller)
+    owners = _owners(core, handles, prepared)
+    if owners and settings.reveal_existing:
+        raise identities.in_use(next(iter(owners)))
+    recipient = handles[0]
+    is_trusted = not settings.require_confirmation or any(
+        supplied.is_verified for supplied in prefill.SignupProps.model_validate(prepared.signup_props).identities
+    )
+    if not is_trusted or users.find(core, recipient):
+        messages.admit(core, caller, recipient, Purpose.VERIFICATION)
+    password_hash = application.password.hash(core)
+    # A second address that someone else owns is left out: refusing it would show that it is known.
+    own = [Identity(handle, False) for handle in handles if handle not in owners]
+    with core.db.write() as tx:
+        if recipient in owners:
+            codes.issue(core, tx, Purpose.VERIFICATION, recipient, None)
+            messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
+            progress.user_id = None
+        else:
+            prepared = _corrected(tx, progress, handles) or prepared
+            user = registration.register(
+                core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
+            )
+            if user.status == "active":
+                return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
+            verification.send(core, tx, caller, user, recipient, prepared.ready_page)
+            progress.user_id, progress.ready_page = user.id, prepared.ready_page
+    progress.recipient, progress.given, progress.prefill_id = str(recipient), list(map(str, handles)), None
+    signup_progress.save(core, caller, progress)
+    return None
+
+
+def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> CompletedSignup:
+    code = codes.check(core, caller, Purpose.VERIFICATION, progress.handle, typed)
+    # Another sign-up may have replaced this one, and its code would activate a stranger's password.
+    if code.user_id != progress.user_id:
+        raise errors.SignupExpired
+    return verification.complete(core, caller, code)
+
+
+def _corrected(tx: Connection, progress: Progress, handles: list[Handle]) -> Prefill | None:
+    """After Change, the same account moves to the new address, and the mistyped one's link dies."""
+    earlier = list(map(Handle.parse, progress.given))
+    identities.reserve(tx, *earlier, *handles)
+    user = users.read(tx, progress.user_id) if progress.user_id else None
+    if not user or user.status != "pending":
+        return None
+    for handle in earlier:
+        identities.detach(tx, user.id, handle)
+    return Prefill(signup_props={"user_id": user.id, "ready_page": progress.ready_page})
+
+
+def _handles(core: Core, application: Application) -> list[Handle]:
+    """The address first, because the first gets the code and mail costs nothing."""
+    settings, handles = core.settings.signup, []
+    has_number = bool(application.mobile_number.strip())
+    if application.email_address.strip() or settings.require_email or not (has_number or settings.require_mobile):
+        handles.append(addresses.email(application.email_address))
+    if has_number or settings.require_mobile:
+        handles.append(addresses.mobile(application.mobile_number, core.settings.phone_region))
+    return handles
+
+
+def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:
+    found = {handle: users.find_owner(core, handle) for handle in handles}
+    return {handle: owner for handle, owner in found.items() if owner and owner.id != prepared.user_id}

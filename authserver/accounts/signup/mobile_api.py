@@ -1,0 +1,143 @@
+"""Registration and sign-in for apps that send the password themselves, and the user secrets they get."""
+
+import logging
+import time
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from authserver.accounts import codes, errors, events, messages, profiles, sessions, signals, users
+from authserver.accounts.addresses import Handle
+from authserver.accounts.codes import Purpose
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords import checking
+from authserver.accounts.passwords.policy import NewPassword
+from authserver.accounts.signup import registration, verification
+from authserver.accounts.users import Identity, User
+from authserver.config.client import Client
+from authserver.rendering.contract.signup import MobileActivationEmail
+from authserver.storage.keyring import new_secret
+from authserver.storage.tables import pending_hooks, user_secrets
+
+log = logging.getLogger(__name__)
+
+
+class NameMismatch(errors.AccountError):
+    """The app meant to register someone who has an account."""
+
+
+@dataclass(frozen=True)
+class SignIn:
+    user: User
+    secret: str
+    is_new: bool
+    hook_error: str
+
+
+@dataclass(frozen=True)
+class UserSecret:
+    user: User
+    client_id: str
+    created_at: int
+
+
+def sign_in_or_register(
+    core: Core, caller: Caller, client: Client, email: Handle, password: str, names: tuple[str, str]
+) -> SignIn:
+    """Sign in, or register if the address is new."""
+    if core.requires_second_factor(client):
+        raise errors.SecondFactorRequired
+    core.hasher.refuse_if_full()
+    names = (profiles.one_line(names[0]), profiles.one_line(names[1]))
+    with core.db.read() as connection:
+        known = [users.read_by_claim(connection, claim) for claim in (str(email), f"?{email}")]
+    for user in filter(None, known):
+        try:
+            return _sign_in(core, caller, client, user, password, names)
+        except errors.WrongPassword:
+            # An address that no one has proven is still free for its owner to register.
+            if user.has_verified(email):
+                raise
+    if any(known) and not all(names):
+        raise errors.WrongPassword
+    return _register(core, caller, client, email, password, names)
+
+
+def activate(core: Core, caller: Caller, user_id: str, link: str) -> None:
+    """The link is not spent: it signs no one in, and a mail scanner may have been first."""
+    code = codes.by_link(core, Purpose.MOBILE_ACTIVATION, link)
+    if code.user_id != user_id:
+        raise errors.InvalidCode
+    verification.complete(core, caller, code, spend=False)
+
+
+def find_secret(core: Core, secret: str) -> UserSecret | None:
+    """Only while its user is active."""
+    query = sa.select(user_secrets).where(user_secrets.c.secret_hash.in_(core.keyring.digests("user secret", secret)))
+    with core.db.read() as connection:
+        row = connection.execute(query).first()
+        user = users.read(connection, row.user_id) if row else None
+    return UserSecret(user, row.client_id, row.created_at) if row and user and user.status == "active" else None
+
+
+def revoke_secret(core: Core, client_id: str, secret: str) -> None:
+    is_this = user_secrets.c.secret_hash.in_(core.keyring.digests("user secret", secret))
+    with core.db.write() as tx:
+        tx.execute(user_secrets.delete().where(is_this, user_secrets.c.client_id == client_id))
+
+
+def _sign_in(core: Core, caller: Caller, client: Client, user: User, password: str, names: tuple[str, str]) -> SignIn:
+    proof = checking.check(core, caller, user, password)
+    with core.db.write() as tx:
+        user = sessions.proven_user(tx, proof)
+        if any(names):
+            raise NameMismatch
+        secret = _issue_secret(core, tx, user, client)
+        events.record(core, tx, caller, "signed_in", user.id, methods=list(proof.methods))
+    return SignIn(user, secret, False, _run_hook(core, user, client))
+
+
+def _register(
+    core: Core, caller: Caller, client: Client, email: Handle, password: str, names: tuple[str, str]
+) -> SignIn:
+    profile = profiles.clean({"given_name": profiles.name(names[0]), "family_name": profiles.name(names[1])})
+    NewPassword(password).check(core)
+    messages.admit(core, caller, email, Purpose.MOBILE_ACTIVATION)
+    password_hash = NewPassword(password).hash(core)
+    with core.db.write() as tx:
+        user = registration.register(core, tx, caller, [Identity(email, False)], profile, password_hash, active=False)
+        link = codes.issue(core, tx, Purpose.MOBILE_ACTIVATION, email, user.id).link
+        url = core.settings.url(f"/user/mobile/activate/{user.id}/{link}")
+        letter = MobileActivationEmail(url=url, client_title=client.display_name, uid=user.id)
+        messages.send(core, tx, caller, letter, email, user)
+        tx.execute(pending_hooks.insert(), {"user_id": user.id})
+        secret = _issue_secret(core, tx, user, client)
+    return SignIn(user, secret, True, _run_hook(core, user, client))
+
+
+def _issue_secret(core: Core, tx: Connection, user: User, client: Client) -> str:
+    secret = new_secret()
+    row = {"user_id": user.id, "client_id": client.client_id, "created_at": int(time.time())}
+    tx.execute(user_secrets.insert(), {"secret_hash": core.keyring.digest("user secret", secret), **row})
+    own = (user_secrets.c.user_id == user.id) & (user_secrets.c.client_id == client.client_id)
+    newest = sa.select(user_secrets.c.id).where(own).order_by(user_secrets.c.id.desc())
+    kept = newest.limit(core.settings.mobile_api.max_secrets)
+    tx.execute(user_secrets.delete().where(own, user_secrets.c.id.not_in(kept)))
+    return secret
+
+
+def _run_hook(core: Core, user: User, client: Client) -> str:
+    """The text of the failure, if `user_registered` is still owed and fails."""
+    is_owed = pending_hooks.c.user_id == user.id
+    with core.db.read() as connection:
+        if not connection.execute(sa.select(pending_hooks).where(is_owed)).first():
+            return ""
+    try:
+        signals.user_registered.send(user.id, email=user.sign_in_name, profile=user.profile, client_id=client.client_id)
+    except Exception as error:  # A plugin can raise anything.
+        log.exception("The user_registered hook failed for user %s", user.id)
+        return profiles.one_line(str(error)) or type(error).__name__
+    with core.db.write() as tx:
+        tx.execute(pending_hooks.delete().where(is_owed))
+    return ""

@@ -1,0 +1,111 @@
+"""Sign-ups that a trusted client prepares. The payload stays here; the browser gets only a random id."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from authserver.accounts import addresses, codes, errors, profiles, redirects, users
+from authserver.accounts.addresses import UPSTREAM, Handle
+from authserver.accounts.codes import OneTimeCode, Purpose
+from authserver.accounts.core import Core
+from authserver.accounts.users import Identity
+
+_PROFILE_NAMES = {"name_first": "given_name", "name_surname": "family_name", "depiction_url": "picture"}
+
+
+class SuppliedIdentity(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+    type: str
+    key: str
+    is_unique: bool = True
+    is_verified: bool = False
+
+
+class SignupProps(BaseModel):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+    user_id: str | None = None
+    ready_page: str | None = None
+    identities: list[SuppliedIdentity] = Field([], max_length=20)
+
+
+@dataclass(frozen=True)
+class Prefill:
+    """With nothing set, it is the plain sign-up."""
+
+    code: OneTimeCode | None = None
+    props: dict[str, Any] = field(default_factory=dict)
+    signup_props: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def email(self) -> str:
+        return str(self.props.get("email", ""))
+
+    @property
+    def user_id(self) -> str | None:
+        return self.signup_props.get("user_id")
+
+    @property
+    def ready_page(self) -> str | None:
+        return self.signup_props.get("ready_page")
+
+    @property
+    def profile(self) -> dict[str, Any]:
+        return profiles.clean({_PROFILE_NAMES.get(key, key): self.props[key] for key in self.props if key != "email"})
+
+    def identities(self, core: Core) -> list[Identity]:
+        return [
+            Identity(
+                addresses.of_type(supplied.type, supplied.key, core.settings.phone_region),
+                supplied.is_verified or supplied.type == addresses.USERNAME,
+                is_unique=supplied.is_unique,
+            )
+            for supplied in SignupProps.model_validate(self.signup_props).identities
+        ]
+
+
+def create_url(core: Core, props: Mapping[str, Any], signup_props: Mapping[str, Any]) -> str:
+    try:
+        options = SignupProps.model_validate(signup_props).model_dump(exclude_unset=True)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise errors.InvalidPrefill(f"signup_props.{'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
+    prefill = Prefill(None, {key: value for key, value in props.items() if str(value or "").strip()}, options)
+    _check(core, prefill)
+    with core.db.write() as tx:
+        issued = codes.issue(
+            core, tx, Purpose.PREFILL, Handle("prefill", ""), prefill.user_id, props=prefill.props, signup_props=options
+        )
+    return core.settings.url("/signup", xs=issued.link)
+
+
+def by_link(core: Core, xs: str) -> Prefill:
+    try:
+        return _from_code(codes.by_link(core, Purpose.PREFILL, xs))
+    except errors.ExpiredCode:
+        return Prefill()
+
+
+def by_id(core: Core, code_id: str | None) -> Prefill:
+    try:
+        return _from_code(codes.by_id(core, Purpose.PREFILL, code_id)) if code_id else Prefill()
+    except errors.ExpiredCode:
+        raise errors.SignupExpired from None
+
+
+def _from_code(code: OneTimeCode) -> Prefill:
+    return Prefill(code, code.context["props"], code.context["signup_props"])
+
+
+def _check(core: Core, prefill: Prefill) -> None:
+    """Tell the client now what would otherwise stop its user at the last step."""
+    _ = prefill.profile
+    if prefill.email:
+        addresses.email(prefill.email)
+    if any(identity.handle.type == UPSTREAM for identity in prefill.identities(core)):
+        raise errors.InvalidPrefill("an upstream identity can only be linked by signing in with it")
+    if prefill.ready_page and not redirects.allowed(core, prefill.ready_page):
+        raise errors.InvalidPrefill("ready_page must be on this server, or a URI registered in clients.yaml")
+    if prefill.user_id is not None and not users.get(core, prefill.user_id):
+        raise errors.InvalidPrefill("user_id names no user")

@@ -1,0 +1,53 @@
+"""How far one tab's sign-up has come. Only the browser that began it can go on with it."""
+
+from dataclasses import asdict, dataclass, field
+
+from authserver.accounts import errors
+from authserver.accounts.addresses import Handle
+from authserver.accounts.core import Caller, Core
+from authserver.storage.keyring import new_id
+
+LIFETIME_SECONDS = 2 * 3600
+
+
+@dataclass
+class Progress:
+    id: str = field(default_factory=new_id)
+    is_saved: bool = False
+    prefill_id: str | None = None
+    recipient: str | None = None
+    is_proven: bool = False
+    # Why no code was sent, or else the id of the message that carries it.
+    refusal: str | None = None
+    message_id: str | None = None
+    # The `form` flow's inactive account, what the form gave it, and where its prefilled sign-up leads.
+    user_id: str | None = None
+    given: list[str] = field(default_factory=list)
+    ready_page: str | None = None
+    entered: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def handle(self) -> Handle:
+        """The address that was given. The steps that ask for it come after that."""
+        if not self.recipient:
+            raise errors.SignupExpired
+        return Handle.parse(self.recipient)
+
+
+def save(core: Core, caller: Caller, progress: Progress) -> None:
+    progress.is_saved = True
+    core.store.put(_key(caller, progress.id), asdict(progress), LIFETIME_SECONDS)
+
+
+def load(core: Core, caller: Caller, progress_id: str) -> Progress:
+    if stored := core.store.get(_key(caller, progress_id)):
+        return Progress(**stored)
+    raise errors.SignupExpired
+
+
+def forget(core: Core, caller: Caller, progress: Progress) -> None:
+    core.store.take(_key(caller, progress.id))
+
+
+def _key(caller: Caller, progress_id: str) -> str:
+    return f"signup {caller.browser} {progress_id}"

@@ -1,0 +1,80 @@
+"""Makes an account. Every way of signing up, the admin's too, ends here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from authserver.accounts import codes, errors, events, identities, users
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords import checking
+from authserver.accounts.sessions import Proof
+from authserver.accounts.signup.prefill import Prefill
+from authserver.accounts.users import Identity, User
+
+
+@dataclass(frozen=True)
+class CompletedSignup:
+    """A finished sign-up or verification."""
+
+    proof: Proof
+    ready_page: str | None
+
+
+def register(
+    core: Core,
+    tx: Connection,
+    caller: Caller,
+    own: Sequence[Identity],
+    profile: dict[str, Any],
+    password_hash: str | None,
+    *,
+    active: bool,
+    prefill: Prefill = Prefill(),  # noqa: B008 - frozen
+) -> User:
+    """The user stays pending, even with `active`, if every identity of theirs is contested."""
+    wanted = {identity.handle: identity for identity in prefill.identities(core)}
+    for identity in own:
+        supplied = wanted.get(identity.handle)
+        is_verified = identity.verified or (supplied is not None and supplied.verified)
+        wanted[identity.handle] = Identity(identity.handle, is_verified, identity.label)
+    identities.reserve(tx, *wanted)
+    user_id = _user_row(core, tx, caller, profile, password_hash, prefill)
+    held = [
+        identities.attach(core, tx, caller, user_id, identity) and identity.is_unique for identity in wanted.values()
+    ]
+    user = users.locked(tx, user_id)
+    return activate(core, tx, caller, user) if active and any(held) else user
+
+
+def activate(core: Core, tx: Connection, caller: Caller, user: User) -> User:
+    if user.status == "pending":
+        users.update(tx, user.id, status="active")
+        events.record(core, tx, caller, "signup_confirmed", user.id)
+    return users.locked(tx, user.id)
+
+
+def _user_row(
+    core: Core, tx: Connection, caller: Caller, typed: dict[str, Any], password_hash: str | None, prefill: Prefill
+) -> str:
+    existing = users.locked(tx, prefill.user_id) if prefill.user_id else None
+    if prefill.code:
+        try:
+            codes.spend(tx, prefill.code)
+        except errors.ExpiredCode:
+            raise errors.SignupExpired from None
+    profile = prefill.profile | typed
+    if not existing:
+        user_id = users.insert(tx, "pending", profile, password_hash)
+        events.record(core, tx, caller, "user_created", user_id)
+        return user_id
+    if existing.status == "disabled":
+        raise errors.AccountDisabled
+    users.update(tx, existing.id, profile=existing.profile | profile)
+    if existing.status == "pending" and not prefill.code:  # A correction, by whoever has just made the account.
+        users.update(tx, existing.id, password_hash=password_hash)
+    elif password_hash:
+        # An invited user's first password is nothing to warn them of.
+        checking.replace(core, tx, caller, existing, password_hash, notify=existing.password_hash is not None)
+    return existing.id

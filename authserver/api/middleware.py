@@ -1,0 +1,103 @@
+"""What every request passes first, pages too: limits, the client's address, the issuer's path, the access log."""
+
+import io
+import ipaddress
+import random
+import re
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from authserver.api.dispatcher import ROUTE_KEY, error_reply, respond
+from authserver.config import logs
+from authserver.config.settings import Settings
+from authserver.oauth.provider import Reply
+from authserver.parsing import MAX_BODY_BYTES, MAX_URL_BYTES
+
+Observer = Callable[[str, str, int, float], None]
+_METHODS = ("GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS")
+_REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{8,64}")
+
+
+class Middleware:
+    def __init__(
+        self, settings: Settings, app: WSGIApplication, on_request: Callable[[], None], observer: Observer | None
+    ) -> None:
+        self._settings = settings
+        self._app = app
+        self._on_request = on_request
+        self._observer = observer
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        started, statuses = time.perf_counter(), []
+        self._on_request()
+        request_id = self._request_id(environ)
+        logs.request_id.set(request_id)
+
+        def start(status: str, headers: list[tuple[str, str]], *error: Any) -> Any:
+            statuses.append(int(status[:3]))
+            return start_response(status, [*headers, ("X-Request-Id", request_id)], *error)
+
+        environ["REMOTE_ADDR"] = self._client_address(environ)
+        refusal = self._admit(environ)
+        body = respond(refusal, environ, start) if refusal else self._app(environ, start)
+        self._report(environ, statuses[-1], time.perf_counter() - started)
+        return body
+
+    def _request_id(self, environ: WSGIEnvironment) -> str:
+        given: str = environ.get("HTTP_X_REQUEST_ID", "") if self._settings.trusted_proxies else ""
+        return given if given and _REQUEST_ID.fullmatch(given) else f"{random.getrandbits(64):016x}"
+
+    def _client_address(self, environ: WSGIEnvironment) -> str:
+        """Each trusted proxy appends the address that it saw. Entries before theirs are the client's own words."""
+        if count := self._settings.trusted_proxies:
+            hops = environ.get("HTTP_X_FORWARDED_FOR", "").split(",")
+            if len(hops) >= count:
+                without_port = re.sub(r"^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$", r"\1\2", hops[-count].strip())
+                try:
+                    return str(ipaddress.ip_address(without_port.partition("%")[0]))
+                except ValueError:
+                    pass
+        return str(environ.get("REMOTE_ADDR", ""))
+
+    def _admit(self, environ: WSGIEnvironment) -> Reply | None:
+        path, base = environ.get("SCRIPT_NAME", "") + environ.get("PATH_INFO", ""), self._settings.base_path
+        if len(path) + len(environ.get("QUERY_STRING", "")) > MAX_URL_BYTES:
+            return error_reply(414, "invalid_request", f"Keep the URL within {MAX_URL_BYTES} bytes.")
+        if "\0" in path:
+            return error_reply(400, "invalid_request", "Send no NUL characters.")
+        # The proxy in front may or may not have taken the issuer's path off.
+        if base and f"{path}/".startswith(f"{base}/"):
+            path = path[len(base) :]
+        environ["SCRIPT_NAME"], environ["PATH_INFO"] = "", path or "/"
+        return self._read_body(environ)
+
+    def _read_body(self, environ: WSGIEnvironment) -> Reply | None:
+        declared, body = environ.get("CONTENT_LENGTH") or "", b""
+        if declared and not (declared.isascii() and declared.isdigit() and len(declared) < 20):
+            return error_reply(400, "invalid_request", "Content-Length is no number.")
+        length = int(declared or 0)
+        if not declared and environ["REQUEST_METHOD"] != "GET" and environ.get("wsgi.input_terminated"):
+            wanted = MAX_BODY_BYTES + 1
+        else:
+            wanted = length if length <= MAX_BODY_BYTES else 0
+        try:
+            body = environ["wsgi.input"].read(wanted) if wanted else b""
+        except Exception:  # Each WSGI server has its own errors for a broken body.
+            length = 1
+        if max(length, len(body)) > MAX_BODY_BYTES:
+            return error_reply(413, "invalid_request", f"Keep the body within {MAX_BODY_BYTES} bytes.")
+        if len(body) < length:
+            return error_reply(400, "invalid_request", "The body was cut short.")
+        environ["wsgi.input"], environ["CONTENT_LENGTH"] = io.BytesIO(body), str(len(body))
+        return None
+
+    def _report(self, environ: WSGIEnvironment, status: int, seconds: float) -> None:
+        # The route's pattern, never the URL: paths and queries carry codes.
+        route = environ.get(ROUTE_KEY, "unknown")
+        method = environ["REQUEST_METHOD"] if environ["REQUEST_METHOD"] in _METHODS else "OTHER"
+        if self._observer:
+            self._observer(method, route, status, seconds)
+        if self._settings.log.level in ("DEBUG", "INFO"):
+            logs.write_access_line(f"{method} {route}", status, seconds, environ["REMOTE_ADDR"])

@@ -1,0 +1,60 @@
+"""What the user must still do before the client gets its answer."""
+
+import time
+from enum import Enum
+
+from authserver.accounts.core import Core
+from authserver.accounts.sessions import Session
+from authserver.config.client import Client
+from authserver.oauth import consents
+from authserver.oauth.authorization.checks import Refusal
+from authserver.oauth.authorization.request import AuthorizationRequest
+from authserver.oauth.errors import ProtocolError
+
+
+class Step(Enum):
+    """Each with the error that stands for it under prompt=none, and what it asks of the user."""
+
+    SIGN_UP = ("login_required", "sign up")
+    SIGN_IN = ("login_required", "sign in")
+    SELECT_ACCOUNT = ("account_selection_required", "choose an account")
+    ADD_SECOND_FACTOR = ("interaction_required", "set up a second factor")
+    CONSENT = ("consent_required", "consent")
+
+
+def next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:
+    if request.response_type not in client.response_types or not set(request.resources) <= set(client.resources):
+        raise Refusal(request, ProtocolError("unauthorized_client", "The client's entry has changed. Ask again."))
+    step = _next_step(core, client, request, session)
+    if step and "none" in request.prompt:
+        error, action = step.value
+        raise Refusal(request, ProtocolError(error, f"The user must {action}; ask again without prompt=none."))
+    return step
+
+
+def lacks_second_factor(core: Core, client: Client, session: Session) -> bool:
+    """A user who has a factor has always shown it, so one who lacks it must set one up."""
+    return core.requires_second_factor(client) and not session.is_multi_factor
+
+
+def _next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:
+    is_new = session is not None and session.signed_in_ms >= request.received_ms
+    if "create" in request.prompt and not is_new:
+        return Step.SIGN_UP
+    if not session:
+        return Step.SIGN_IN
+    is_someone_else = request.subject not in (None, session.user.id)
+    if is_new and is_someone_else:  # OIDC Core §3.1.2.2
+        raise Refusal(request, ProtocolError("login_required", "Another user signed in than the one asked for."))
+    is_stale = request.max_age is not None and time.time() - session.signed_in_ms / 1000 > request.max_age
+    if not is_new and (is_someone_else or is_stale or "login" in request.prompt):
+        return Step.SIGN_IN
+    if "select_account" in request.prompt and not is_new:
+        return Step.SELECT_ACCOUNT
+    if lacks_second_factor(core, client, session) or (request.wants_second_factor and not session.is_multi_factor):
+        return Step.ADD_SECOND_FACTOR
+    if "consent" in request.prompt:
+        return Step.CONSENT
+    if client.skip_consent or consents.covers(core, session.user.id, client.client_id, request.consent_scopes):
+        return None
+    return Step.CONSENT

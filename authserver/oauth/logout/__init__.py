@@ -1,0 +1,1 @@
+"""Signing out at a client's request, and telling clients of it."""

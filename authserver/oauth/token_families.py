@@ -1,0 +1,136 @@
+"""A grant: one authorization by a user, and the family of code and tokens that descends from it.
+
+Neither code nor refresh token is stored. Each is the grant's id, sealed; the row says which of them is still good.
+"""
+
+import time
+from bisect import bisect
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from authserver.accounts import events, users
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.sessions import Session
+from authserver.accounts.users import User
+from authserver.config.client import Client
+from authserver.storage.keyring import new_id
+from authserver.storage.prepared import Prepared
+from authserver.storage.tables import grants, revoked_tokens
+
+_KEPT_ROTATIONS = 20
+
+
+class Grant(NamedTuple):
+    id: str
+    user: User
+    client_id: str
+    session_id: str | None
+    scopes: Sequence[str]
+    # auth_time and methods; where they apply also claims, resources, proof_key, acr and what the code is bound to.
+    details: dict[str, Any]
+    generation: int = 0
+    rotations: Sequence[float] = ()
+
+
+_OWN = (grants.c.client_id, grants.c.session_id, grants.c.scope, grants.c.details, grants.c.generation)
+_IS_REVOKED = sa.exists().where(revoked_tokens.c.id == sa.bindparam("token_id"))
+_LIVE = Prepared(
+    users.select_live(grants, *_OWN, grants.c.rotations).where(grants.c.id == sa.bindparam("id"), ~_IS_REVOKED)
+)
+_CREATE = Prepared(grants.insert().returning(grants.c.id))
+_SPEND = (
+    grants.update()
+    .where(grants.c.id == sa.bindparam("grant_id"), grants.c.generation == sa.bindparam("previous"))
+    .values({name: sa.bindparam(f"new_{name}") for name in ("generation", "rotations", "expires_at", "details")})
+)
+_ADVANCE = Prepared(_SPEND.returning(grants.c.id))
+
+
+def lifetime(core: Core, client: Client | None, name: str) -> int:
+    """The client's own `access_token_seconds` and the like, else the server's."""
+    return int(getattr(client, f"{name}_seconds", None) or getattr(core.settings.tokens, f"{name}_seconds"))
+
+
+def create(core: Core, session: Session, client_id: str, scopes: Sequence[str], seconds: int, **details: Any) -> Grant:
+    details |= {"auth_time": session.auth_time, "methods": list(session.methods)}
+    grant, now = Grant(new_id(), session.user, client_id, session.id, scopes, details), int(time.time())
+    row = {
+        "id": grant.id,
+        "user_id": session.user.id,
+        "epoch": session.user.epoch,
+        "client_id": client_id,
+        "session_id": session.id,
+        "scope": " ".join(scopes),
+        "details": details,
+        "generation": 0,
+        "rotations": "",
+        "created_at": now,
+        "expires_at": now + seconds,
+    }
+    core.db.run(_CREATE, **row)
+    return grant
+
+
+def find(core: Core, grant_id: str, token_id: str = "") -> Grant | None:
+    """In one read: the grant, if it and its user are live and this access token of it is not revoked."""
+    rows = core.db.run(_LIVE, id=grant_id, now=int(time.time()), token_id=token_id)
+    if not rows:
+        return None
+    client_id, session_id, scope, details, generation, rotations = rows[0][len(users.COLUMNS) :]
+    times = list(map(float, rotations.split()))
+    return Grant(grant_id, users.from_rows(rows), client_id, session_id, scope.split(), details, generation, times)
+
+
+def advance(core: Core, grant: Grant, client: Client, **details: Any) -> bool:
+    """Spend the grant's code (generation 0) or its current refresh token. Of parallel callers, one gets True."""
+    now = time.time()
+    recent = grant.rotations[bisect(grant.rotations, now - core.settings.tokens.refresh_grace_seconds) :]
+    needed = ["access_token", *(["refresh_token"] if client.check_grant_type("refresh_token") else [])]
+    values = {
+        "grant_id": grant.id,
+        "previous": grant.generation,
+        "new_generation": grant.generation + 1,
+        "new_rotations": " ".join(map("{:.3f}".format, [*recent, now][-_KEPT_ROTATIONS:])),
+        "new_expires_at": int(now) + max(lifetime(core, client, name) for name in needed) + 1,
+        "new_details": grant.details | details,
+    }
+    return bool(core.db.run(_ADVANCE, **values))
+
+
+def code_of(core: Core, grant: Grant) -> str:
+    return core.keyring.seal("authorization code", grant.id)
+
+
+def by_code(core: Core, code: str) -> Grant | None:
+    grant_id = core.keyring.unseal("authorization code", code)
+    return find(core, grant_id) if grant_id else None
+
+
+def next_refresh_token(core: Core, grant: Grant, generation: int) -> str:
+    """The same text each time, so that a retry gets the successor that the first try got."""
+    return core.keyring.seal("refresh token", [grant.id, generation + 1], repeatable=True)
+
+
+def by_refresh_token(core: Core, token: str) -> tuple[Grant, int] | None:
+    """The grant, and the generation that the token belongs to."""
+    grant_id, generation = core.keyring.unseal("refresh token", token) or ("", 0)
+    grant = find(core, grant_id) if grant_id else None
+    return (grant, generation) if grant else None
+
+
+def revoke(core: Core, caller: Caller, user_id: str, grant_id: str, event: str = "grant_revoked") -> bool:
+    ending = grants.delete().where(grants.c.id == grant_id, grants.c.user_id == user_id)
+    with core.db.write() as tx:
+        client_id = tx.scalar(ending.returning(grants.c.client_id))
+        if client_id:
+            events.record(core, tx, caller, event, user_id, client_id=client_id)
+    return bool(client_id)
+
+
+def of_user(core: Core, user_id: str) -> list[dict[str, Any]]:
+    shown = sa.select(*grants.c["id", "client_id", "scope", "created_at", "expires_at"])
+    query = shown.where(grants.c.user_id == user_id, grants.c.expires_at > int(time.time()))
+    with core.db.read() as connection:
+        return [dict(row) for row in connection.execute(query.order_by(grants.c.created_at.desc())).mappings()]

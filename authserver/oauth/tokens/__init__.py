@@ -1,0 +1,1 @@
+"""Access and ID tokens, and the endpoints that check or end them."""

@@ -1,0 +1,117 @@
+"""Access tokens: sealed and opaque, or RFC 9068 JWTs. Neither kind is stored."""
+
+import time
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from authserver.accounts.revocation import OWN_CLIENT_ID
+from authserver.accounts.sessions import Session
+from authserver.config.client import Client
+from authserver.oauth import claims as user_claims
+from authserver.oauth import scopes, token_families
+from authserver.oauth.provider import Provider
+from authserver.oauth.token_families import Grant
+from authserver.storage.database import upsert
+from authserver.storage.keyring import new_id
+from authserver.storage.prepared import Prepared
+from authserver.storage.tables import revoked_tokens
+
+OWN_TOKEN_SECONDS = 900
+_OWN_CLIENT = Client.model_construct(client_id=OWN_CLIENT_ID, access_token_seconds=OWN_TOKEN_SECONDS)
+_IS_REVOKED = Prepared(sa.select(revoked_tokens.c.id).where(revoked_tokens.c.id == sa.bindparam("id")))
+
+
+class AccessToken(NamedTuple):
+    claims: dict[str, Any]
+    client: Client
+    scopes: Sequence[str]
+    # None for a client's own token.
+    grant: Grant | None
+
+    @property
+    def proof_key(self) -> str | None:
+        return self.claims["cnf"]["jkt"] if "cnf" in self.claims else None
+
+    def is_for(self, audience: str) -> bool:
+        return audience in self.claims.get("aud", [audience])
+
+
+def issue(
+    provider: Provider,
+    client: Client,
+    granted: Sequence[str],
+    grant: Grant | None = None,
+    *,
+    audience: Sequence[str] = (),
+    proof_key: str | None = None,
+    not_after: int | None = None,
+    actor: dict[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The token with the other members of a token response (RFC 6749 §5.1)."""
+    now = int(time.time())
+    expires_at = now + token_families.lifetime(provider.core, client, "access_token")
+    expires_at = min(expires_at, not_after or expires_at)
+    scope = " ".join(granted)
+    claims: dict[str, Any] = {
+        "jti": new_id(),
+        "client_id": client.client_id,
+        "scope": scope,
+        "iat": now,
+        "exp": expires_at,
+    }
+    optional = {"gid": grant and grant.id, "aud": list(audience), "cnf": proof_key and {"jkt": proof_key}, "act": actor}
+    claims |= {name: value for name, value in optional.items() if value}
+    if client.access_token_format == "jwt":
+        text = _as_jwt(provider, client, granted, grant, claims)
+    else:
+        # The random jti already makes each one different.
+        text = provider.core.keyring.seal("access token", claims, repeatable=True)
+    token_type = "DPoP" if proof_key else "Bearer"
+    return {"access_token": text, "token_type": token_type, "expires_in": expires_at - now, "scope": scope}
+
+
+def issue_own(provider: Provider, session: Session) -> str:
+    """A short-lived token for userinfo, which ends with the session."""
+    grant = token_families.create(provider.core, session, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS)
+    return str(issue(provider, _OWN_CLIENT, grant.scopes, grant)["access_token"])
+
+
+def read(provider: Provider, text: str) -> AccessToken | None:
+    """None unless the token, its client, its grant and its user are all live."""
+    core = provider.core
+    claims = provider.keys.verify(text, "at+jwt") if "." in text else core.keyring.unseal("access token", text)
+    if not claims or claims["exp"] <= time.time() or not (client := _client(provider, claims["client_id"])):
+        return None
+    grant = None
+    if "gid" in claims:
+        grant = token_families.find(core, claims["gid"], claims["jti"])
+        # An exchanged token also needs the client that its subject token was issued to.
+        if not grant or not (grant.client_id == client.client_id or _client(provider, grant.client_id)):
+            return None
+    elif core.db.run(_IS_REVOKED, id=claims["jti"]):
+        return None
+    return AccessToken(claims, client, scopes.still_allowed(claims["scope"].split(), client), grant)
+
+
+def revoke(provider: Provider, token: AccessToken) -> None:
+    with provider.core.db.write() as tx:
+        row = {"id": token.claims["jti"], "expires_at": token.claims["exp"]}
+        tx.execute(upsert(tx, revoked_tokens).on_conflict_do_nothing(), row)
+
+
+def _client(provider: Provider, client_id: str) -> Client | None:
+    return _OWN_CLIENT if client_id == OWN_CLIENT_ID else provider.query_client(client_id)
+
+
+def _as_jwt(
+    provider: Provider, client: Client, granted: Sequence[str], grant: Grant | None, claims: dict[str, Any]
+) -> str:
+    issuer = provider.core.settings.issuer
+    # RFC 9068 §3: without a resource in the request, the audience is a default one.
+    claims = {"iss": issuer, "sub": client.client_id, "aud": [issuer, *client.resources]} | claims
+    if grant:
+        claims |= user_claims.of_user(provider.core, grant.user, {"groups"} & set(granted))
+        claims |= user_claims.of_sign_in(grant.details)
+    return provider.keys.sign(claims, "RS256", "at+jwt")

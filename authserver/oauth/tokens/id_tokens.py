@@ -1,0 +1,45 @@
+"""ID tokens (OpenID Connect Core §2)."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from authlib.oidc.core.util import create_half_hash
+
+from authserver.config.client import Client
+from authserver.oauth import claims as user_claims
+from authserver.oauth import token_families
+from authserver.oauth.errors import invalid_request
+from authserver.oauth.provider import Provider
+from authserver.oauth.token_families import Grant
+
+
+def issue(
+    provider: Provider,
+    client: Client,
+    grant: Grant,
+    scopes: Sequence[str],
+    *,
+    nonce: str | None = None,
+    access_token: str | None = None,
+    code: str | None = None,
+) -> str:
+    """It carries the claims of `scopes`, and those that the request named."""
+    core, now, algorithm = provider.core, int(time.time()), client.id_token_signed_response_alg
+    claims = user_claims.of_user(core, grant.user, scopes, user_claims.named(grant.details, "id_token", client))
+    claims |= user_claims.of_sign_in(grant.details)
+    claims |= {"iss": core.settings.issuer, "aud": client.client_id, "sid": grant.session_id, "iat": now}
+    claims["exp"] = now + token_families.lifetime(core, client, "id_token")
+    if nonce:
+        claims["nonce"] = nonce
+    for name, value in (("at_hash", access_token), ("c_hash", code)):
+        if value:
+            claims[name] = create_half_hash(value, algorithm).decode()
+    return provider.keys.sign(claims, algorithm)
+
+
+def read_hint(provider: Provider, text: str) -> dict[str, Any]:
+    """An expired token is still a good hint."""
+    if claims := provider.keys.verify(text, "JWT"):
+        return claims
+    raise invalid_request("Send an ID token of this issuer as id_token_hint, unchanged.")

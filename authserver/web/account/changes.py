@@ -1,0 +1,188 @@
+"""The account page and the changes made from it."""
+
+from collections.abc import Callable
+
+from flask import Blueprint, Response, jsonify
+
+from authserver.accounts import address_change, management, profiles, sessions
+from authserver.accounts.core import Caller, Core
+from authserver.accounts.errors import AccountError, ConfirmationRequired
+from authserver.accounts.factors import passkeys, totp
+from authserver.accounts.passwords import checking
+from authserver.accounts.sessions import Session
+from authserver.accounts.upstream import links
+from authserver.oauth import consents
+from authserver.rendering.contract import account as contract
+from authserver.web.account import overview
+from authserver.web.support import request
+from authserver.web.support.pending import caller, current_pending
+from authserver.web.support.request import core
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import mark_browser, require_session, sign_out
+
+_ADDRESS = "/account/<any(email, mobile):kind>"
+_REMOVERS: dict[str, Callable[[Core, Caller, str, str], object]] = {
+    "device": sessions.end,
+    "app": consents.disconnect,
+    "passkey": passkeys.remove,
+    "link": links.unlink,
+}
+
+blueprint = Blueprint("account", __name__)
+
+
+@blueprint.get("/")
+def home() -> Response:
+    return redirect(core().settings.url("/account"))
+
+
+@blueprint.get("/account")
+def show() -> Response:
+    return _overview(require_session("/account"))
+
+
+@blueprint.post("/account")
+def update_profile() -> Response:
+    session = require_session("/account")
+    locale = request.field("locale")
+    try:
+        changes: dict[str, str | None] = {"locale": locale if locale in core().renderer.locales.tags else None}
+        name = profiles.name(request.field("name"))
+        if name != session.user.profile.get("name"):
+            # The parts of the old name would contradict the new one.
+            changes |= {"name": name, "given_name": None, "family_name": None, "middle_name": None}
+        management.update_profile(core(), caller(), session.user.id, changes)
+    except AccountError as error:
+        return _overview(session, error)
+    return done("profile_updated")
+
+
+@blueprint.get(_ADDRESS)
+def show_address(kind: str) -> Response:
+    known = require_session(f"/account/{kind}", fresh=True).user.identity(kind)
+    return _address_page(kind, known.handle.key if known and not known.verified else "")
+
+
+@blueprint.post(_ADDRESS)
+def submit_address(kind: str) -> Response:
+    user = require_session(f"/account/{kind}", fresh=True).user
+    try:
+        recipient = address_change.request(core(), caller(), user, kind, request.field("address"))
+    except AccountError as error:
+        return _address_page(kind, request.field("address"), error)
+    return redirect(core().settings.url("/account/confirm", to=request.seal_handle(recipient)))
+
+
+@blueprint.get("/account/confirm")
+def show_address_code() -> Response:
+    require_session("/account")
+    return _address_code_page()
+
+
+@blueprint.post("/account/confirm")
+def submit_address_code() -> Response:
+    """Asking for the code took a fresh sign-in, and the mail may be slower than that stays fresh."""
+    user, recipient = require_session("/account").user, request.unsealed_handle()
+    try:
+        address_change.confirm(core(), caller(), user, recipient, request.field("code"))
+    except AccountError as error:
+        return _address_code_page(error)
+    return done(f"{recipient.type}_changed")
+
+
+@blueprint.get("/account/password")
+def show_password() -> Response:
+    return _password_page(require_session("/account/password", fresh=True))
+
+
+@blueprint.post("/account/password")
+def submit_password() -> Response:
+    session = require_session("/account/password", fresh=True)
+    current, new = request.field("current_password"), request.new_password()
+    try:
+        checking.change(core(), caller(), session.user, current, new, keep_session=session.id)
+    except AccountError as error:
+        return _password_page(session, error)
+    mark_browser(management.resolve(core(), session.user.id))
+    return done("password_changed")
+
+
+@blueprint.post("/account/remove/<any(device, app, totp, passkey, link):kind>")
+def remove(kind: str) -> Response:
+    # Shutting someone out is never held up by a sign-in.
+    session = require_session("/account", fresh=kind not in ("device", "app"))
+    user_id, key = session.user.id, request.parameter("id")
+    try:
+        if kind == "totp":
+            totp.remove(core(), caller(), user_id)
+        elif key:
+            _REMOVERS[kind](core(), caller(), user_id, key)
+    except AccountError as error:
+        return _overview(session, error)
+    return done("removed")
+
+
+@blueprint.get("/account/export")
+def export() -> Response:
+    response = jsonify(overview.export(require_session("/account/export", fresh=True).user))
+    response.headers["Content-Disposition"] = 'attachment; filename="account.json"'
+    return response
+
+
+@blueprint.get("/account/delete")
+def show_delete() -> Response:
+    return _delete_page(require_session("/account/delete", fresh=True))
+
+
+@blueprint.post("/account/delete")
+def submit_delete() -> Response:
+    session = require_session("/account/delete", fresh=True)
+    # Another tab may have switched accounts since this page named one.
+    if not request.is_ticked("confirm") or request.parameter("uid") != session.user.id:
+        return _delete_page(session, ConfirmationRequired())
+    management.delete(core(), caller(), session.user.id)
+    sign_out()
+    return render(contract.AccountDeleted())
+
+
+def done(notice: str) -> Response:
+    return redirect(core().settings.url("/account", notice=notice))
+
+
+def _back() -> str:
+    return core().settings.url("/account")
+
+
+def _overview(session: Session, error: AccountError | None = None) -> Response:
+    name = request.optional_field("name")
+    name = session.user.profile.get("name", "") if name is None else name
+    notice = request.parameter("notice")
+    return render(overview.page(session, name, notice if notice.isidentifier() else None), error)
+
+
+def _address_page(kind: str, typed: str, error: AccountError | None = None) -> Response:
+    submit_url = current_pending().form_url(f"/account/{kind}")
+    return render(contract.AccountAddress(submit_url=submit_url, type=kind, address=typed, return_url=_back()), error)
+
+
+def _address_code_page(error: AccountError | None = None) -> Response:
+    submit_url, key = (
+        current_pending().form_url("/account/confirm", to=request.parameter("to")),
+        request.unsealed_handle().key,
+    )
+    return render(contract.AccountAddressCode(submit_url=submit_url, identification=key, return_url=_back()), error)
+
+
+def _password_page(session: Session, error: AccountError | None = None) -> Response:
+    page = contract.AccountPassword(
+        submit_url=current_pending().form_url("/account/password"),
+        identification=session.user.sign_in_name,
+        needs_current_password=session.user.password_hash is not None,
+        return_url=_back(),
+    )
+    return render(page, error)
+
+
+def _delete_page(session: Session, error: AccountError | None = None) -> Response:
+    submit_url, name = current_pending().form_url("/account/delete", uid=session.user.id), session.user.sign_in_name
+    return render(contract.AccountDelete(submit_url=submit_url, account_name=name, return_url=_back()), error)

@@ -1,0 +1,64 @@
+"""Setting up a second factor: from the account page, or on the way to a client that requires one."""
+
+import segno
+from flask import Blueprint, Response
+
+from authserver.accounts.errors import AccountError
+from authserver.accounts.factors import enrolment, passkeys, totp
+from authserver.accounts.sessions import Session
+from authserver.rendering.contract.account import AccountBackupCodes, AccountFactors
+from authserver.web.support import request
+from authserver.web.support.pending import caller, current_pending
+from authserver.web.support.request import core
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import require_session
+
+blueprint = Blueprint("factors", __name__)
+
+
+@blueprint.get("/account/factors")
+def show() -> Response:
+    return _page(_session())
+
+
+@blueprint.post("/account/factors")
+def submit() -> Response:
+    session = _session()
+    try:
+        if credential := request.field("credential"):
+            backup_codes = passkeys.enrol(core(), caller(), session, credential)
+        else:
+            backup_codes = totp.confirm(core(), caller(), session, request.field("code"))
+    except AccountError as error:
+        return _page(session, error)
+    onward = current_pending().destination or core().settings.url("/account", notice="second_factor_added")
+    return render(AccountBackupCodes(codes=backup_codes, continue_url=onward)) if backup_codes else redirect(onward)
+
+
+@blueprint.post("/account/passkey_options")
+def passkey_options() -> Response:
+    return Response(passkeys.enrolment_options(core(), caller(), _session()), mimetype="application/json")
+
+
+@blueprint.post("/account/backup_codes")
+def renew_backup_codes() -> Response:
+    codes = enrolment.renew_backup_codes(core(), caller(), require_session("/account", fresh=True).user.id)
+    return render(AccountBackupCodes(codes=codes, continue_url=core().settings.url("/account")))
+
+
+def _session() -> Session:
+    return require_session(current_pending().url("/account/factors"), fresh=True)
+
+
+def _page(session: Session, error: AccountError | None = None) -> Response:
+    pending = current_pending()
+    setup = None if totp.added_at(core(), session.user.id) else totp.begin(core(), session)
+    page = AccountFactors(
+        submit_url=pending.form_url("/account/factors"),
+        required=pending.destination is not None,
+        passkey_url=pending.form_url("/account/passkey_options"),
+        qr_code=segno.make(setup.uri, micro=False).svg_data_uri(scale=4, light="#fff") if setup else None,
+        totp_secret=" ".join(setup.secret[start : start + 4] for start in range(0, 32, 4)) if setup else None,
+        return_url=pending.cancel_url or core().settings.url("/account"),
+    )
+    return render(page, error)

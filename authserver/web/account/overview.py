@@ -1,0 +1,98 @@
+"""Gathers what the account page shows, and what a user downloads."""
+
+from typing import Any
+
+from authserver.accounts import events, management, sessions, user_agents
+from authserver.accounts.addresses import EMAIL, MOBILE, UPSTREAM
+from authserver.accounts.factors import enrolment, passkeys, totp
+from authserver.accounts.sessions import Session
+from authserver.accounts.upstream import links
+from authserver.accounts.users import User
+from authserver.oauth import consents, token_families
+from authserver.rendering import scope_texts
+from authserver.rendering.contract import UpstreamButton
+from authserver.rendering.contract.account import Account, AddressRow, EventRow, Row
+from authserver.web.support.pending import current_pending
+from authserver.web.support.request import core, provider
+from authserver.web.support.responses import languages
+
+RECENT_EVENTS = 10
+
+
+def page(session: Session, name: str, notice: str | None) -> Account:
+    user, pending, url = session.user, current_pending(), core().settings.url
+    keys = [
+        Row(row.name, "", row.created_at, _remove_url("passkey", row.id)) for row in passkeys.of_user(core(), user.id)
+    ]
+    totp_added_at = totp.added_at(core(), user.id)
+    own_links = [known for known in user.identities if known.handle.type == UPSTREAM]
+    linked = [links.title_of(core(), link.handle) for link in own_links]
+    return Account(
+        submit_url=pending.form_url("/account"),
+        notice=notice,
+        account_name=user.sign_in_name,
+        name=name,
+        locale=user.profile.get("locale", ""),
+        locales=core().renderer.locales.names(),
+        addresses=[_address(user, kind) for kind in (EMAIL, MOBILE)],
+        has_password=user.password_hash is not None,
+        password_url=url("/account/password"),
+        totp=Row("", "", totp_added_at, _remove_url("totp")) if totp_added_at else None,
+        passkeys=keys,
+        backup_codes_left=enrolment.backup_codes_left(core(), user.id),
+        factors_url=url("/account/factors"),
+        backup_codes_url=pending.form_url("/account/backup_codes") if keys or totp_added_at else None,
+        links=[
+            Row(title, link.label or "", None, _remove_url("link", link.handle.key))
+            for title, link in zip(linked, own_links, strict=True)
+        ],
+        upstreams=[
+            UpstreamButton(settings.title, pending.form_url(f"/account/link/{key}"))
+            for key, settings in core().settings.upstreams.items()
+            if settings.title not in linked
+        ],
+        devices=[_device(row, session) for row in sessions.of_user(core(), user.id)],
+        apps=[row for app in consents.connected_apps(core(), user.id) if (row := _app(app))],
+        events=[
+            EventRow(event["event"], event["address"], event["created_at"])
+            for event in events.recent(core(), user_id=user.id, limit=RECENT_EVENTS)
+        ],
+        export_url=url("/account/export"),
+        delete_url=url("/account/delete"),
+        logout_url=pending.form_url("/logout"),
+    )
+
+
+def export(user: User) -> dict[str, Any]:
+    """All that is kept about the user, less what would let someone in."""
+    keys = passkeys.of_user(core(), user.id)
+    return management.describe(core(), [user])[0] | {
+        "passkeys": [{"name": row.name, "created_at": row.created_at, "used_at": row.used_at} for row in keys],
+        "totp_added_at": totp.added_at(core(), user.id),
+        "sessions": sessions.of_user(core(), user.id),
+        "apps": consents.connected_apps(core(), user.id),
+        "grants": token_families.of_user(core(), user.id),
+        "events": events.recent(core(), user_id=user.id, limit=None),
+    }
+
+
+def _remove_url(kind: str, key: str | None = None) -> str:
+    return current_pending().form_url(f"/account/remove/{kind}", id=key)
+
+
+def _address(user: User, kind: str) -> AddressRow:
+    known, change_url = user.identity(kind), core().settings.url(f"/account/{kind}")
+    return AddressRow(kind, known.handle.key if known else None, bool(known and known.verified), change_url)
+
+
+def _device(row: dict[str, Any], session: Session) -> Row:
+    remove_url = None if row["id"] == session.id else _remove_url("device", row["id"])
+    return Row(user_agents.describe(row["user_agent"]), row["address"], row["signed_in_at"], remove_url)
+
+
+def _app(app: dict[str, Any]) -> Row | None:
+    if not (client := provider().query_client(app["client_id"])):
+        return None
+    translate = core().renderer.locales.translator(languages())
+    texts = scope_texts.describe(app["scopes"], core().clients.current.scopes, translate)
+    return Row(client.display_name, " · ".join(texts.values()), app["used_at"], _remove_url("app", client.client_id))

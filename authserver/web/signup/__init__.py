@@ -1,0 +1,1 @@
+"""The pages of sign-up and of confirming an address."""

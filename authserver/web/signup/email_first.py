@@ -1,0 +1,120 @@
+"""The three steps of the `email_first` sign-up."""
+
+from flask import Blueprint, Response
+
+from authserver.accounts.errors import AccountError, SignupExpired
+from authserver.accounts.signup import email_first as signup
+from authserver.accounts.signup import prefill
+from authserver.accounts.signup.progress import Progress
+from authserver.rendering.contract.signup import SignupCode, SignupDetails, SignupEmail
+from authserver.web.signup import steps
+from authserver.web.signup.steps import shared_parameters, step_url
+from authserver.web.support import request
+from authserver.web.support.pending import caller, current_pending
+from authserver.web.support.request import core
+from authserver.web.support.responses import redirect, render
+from authserver.web.support.sessions import upstream_buttons
+
+blueprint = Blueprint("signup_email_first", __name__)
+
+
+@blueprint.post("/signup/email")
+def submit_address() -> Response:
+    progress = _progress()
+    # A prefilled address is shown as text, so the form posts none.
+    typed = request.optional_field("email")
+    typed = prefill.by_id(core(), progress.prefill_id).email if typed is None else typed
+    try:
+        signup.give_address(core(), caller(), progress, typed)
+    except AccountError as error:
+        return address_page(progress, typed, error)
+    return redirect(step_url("/signup/code", progress))
+
+
+@blueprint.get("/signup/code")
+def show_code() -> Response:
+    return _code_page(_progress())
+
+
+@blueprint.post("/signup/code")
+def submit_code() -> Response:
+    progress = _progress()
+    try:
+        signup.give_code(core(), caller(), progress, request.field("code"))
+    except AccountError as error:
+        return _code_page(progress, error)
+    return redirect(step_url("/signup/details", progress))
+
+
+@blueprint.post("/signup/resend")
+def resend() -> Response:
+    progress = _progress()
+    try:
+        signup.give_address(core(), caller(), progress, progress.handle.key)
+    except AccountError as error:
+        return _code_page(progress, error)
+    return redirect(step_url("/signup/code", progress))
+
+
+@blueprint.get("/signup/details")
+def show_details() -> Response:
+    progress = _progress()
+    return _details_page(progress) if progress.is_proven else redirect(step_url("/signup/code", progress))
+
+
+@blueprint.post("/signup/details")
+def submit_details() -> Response:
+    progress = _progress()
+    typed = {name: request.field(name) for name in ("name", "username", "email")}
+    details = signup.Details(password=request.new_password(), terms=request.is_ticked("terms"), **typed)
+    try:
+        completed = signup.give_details(core(), caller(), progress, details)
+    except SignupExpired:
+        raise
+    except AccountError as error:
+        return _details_page(progress, error)
+    return steps.finish(completed)
+
+
+def address_page(progress: Progress, typed: str | None = None, error: AccountError | None = None) -> Response:
+    prefilled = prefill.by_id(core(), progress.prefill_id).email
+    earlier = progress.handle.key if progress.recipient else prefilled
+    page = SignupEmail(
+        **shared_parameters(progress, "/signup/email", earlier if typed is None else typed),
+        # Change leads back here without `xs`, and then the address is a field.
+        prefilled=bool(prefilled and request.parameter("xs")),
+        change_url=step_url("/signup", progress),
+    )
+    return render(page, error)
+
+
+def _progress() -> Progress:
+    return steps.current_progress("email_first")
+
+
+def _code_page(progress: Progress, error: AccountError | None = None) -> Response:
+    address = progress.handle
+    parameters = shared_parameters(progress, "/signup/code", address.key)
+    parameters["login_url"] = current_pending().url("/login", login_hint=address.key)
+    if progress.refusal == "upstream":
+        parameters["upstreams"] = upstream_buttons(core().settings.upstream_for(address.key), address.key)
+    page = SignupCode(
+        **parameters,
+        status=progress.refusal or core().outbox.status(progress.message_id or ""),
+        resend_url=current_pending().form_url("/signup/resend", signup=progress.id),
+        change_url=step_url("/signup", progress),
+    )
+    return render(page, error)
+
+
+def _details_page(progress: Progress, error: AccountError | None = None) -> Response:
+    settings = core().settings
+    page = SignupDetails(
+        **shared_parameters(progress, "/signup/details", progress.handle.key),
+        name=request.field("name") or prefill.by_id(core(), progress.prefill_id).profile.get("name", ""),
+        username=request.field("username"),
+        ask_username=not settings.signup.username_equals_email,
+        terms=request.is_ticked("terms"),
+        terms_url=settings.signup.terms_url and settings.url(settings.signup.terms_url),
+    )
+    return render(page, error)

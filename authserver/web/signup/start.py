@@ -1,0 +1,47 @@
+"""The first page of sign-up, whichever flow is set."""
+
+from flask import Blueprint, Response
+
+from authserver.accounts import throttle
+from authserver.accounts.errors import SignupExpired
+from authserver.accounts.signup import prefill
+from authserver.accounts.signup import progress as signup_progress
+from authserver.accounts.signup.progress import Progress
+from authserver.rendering.contract.signup import AlreadySignedIn
+from authserver.web.signup import email_first, form, steps
+from authserver.web.support import request
+from authserver.web.support.pending import caller, current_pending
+from authserver.web.support.request import core, current_session
+from authserver.web.support.responses import render
+
+blueprint = Blueprint("signup", __name__)
+
+
+@blueprint.get("/signup")
+def show() -> Response:
+    pending, session = current_pending(), current_session()
+    wants_new_account = "again" in pending.resume or (
+        pending.authorization and "create" in pending.authorization.prompt
+    )
+    if session and not wants_new_account:
+        switch_url = pending.url("/signup", again="1", xs=request.parameter("xs") or None)
+        name = session.user.sign_in_name
+        return render(AlreadySignedIn(account_name=name, continue_url=pending.continue_url, switch_url=switch_url))
+    progress = _progress()
+    if steps.flow_for(progress) == "form":
+        return form.form_page(progress)
+    return email_first.address_page(progress)
+
+
+def _progress() -> Progress:
+    if xs := request.parameter("xs"):
+        code = prefill.by_link(core(), xs).code
+        progress = Progress(prefill_id=code.id if code else None)
+        if code:
+            throttle.request(core(), caller())
+            signup_progress.save(core(), caller(), progress)
+        return progress
+    try:
+        return signup_progress.load(core(), caller(), request.parameter("signup"))
+    except SignupExpired:
+        return Progress()

@@ -1,0 +1,1 @@
+"""What all views share: the request, the pending sign-in, the session and responses."""

@@ -1,0 +1,40 @@
+"""Every POST needs this browser's token, unless its view says why not."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import flask
+from flask import current_app
+from flask_wtf.csrf import validate_csrf
+from wtforms import ValidationError
+
+from authserver.web.support import request
+
+View = TypeVar("View", bound=Callable[..., object])
+_exempt: set[Callable[..., object]] = set()
+
+
+class FormExpired(Exception):
+    pass
+
+
+def exempt(view: View) -> View:
+    """For a POST that no cookie authorizes."""
+    _exempt.add(view)
+    return view
+
+
+def protect() -> None:
+    if (
+        flask.request.method != "POST"
+        or not flask.request.endpoint
+        or current_app.view_functions[flask.request.endpoint] in _exempt
+    ):
+        return
+    try:
+        validate_csrf(request.parameter("csrf"))
+    except ValidationError:
+        raise FormExpired from None
+    # The token is in a URL, and URLs leak.
+    if request.is_from_another_site():
+        raise FormExpired
