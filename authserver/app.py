@@ -1,12 +1,13 @@
 """The one place where the parts are wired together."""
 
-import importlib
 import logging
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
+from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 
@@ -14,11 +15,10 @@ from authserver.accounts.core import Core
 from authserver.accounts.hashes.hasher import Hasher
 from authserver.accounts.signup import prefill
 from authserver.api import admin, health, mobile, openapi, protocol
-from authserver.api.dispatcher import ROUTE_KEY, Dispatcher
+from authserver.api.dispatcher import ROUTE_KEY, Dispatcher, error_reply, respond
 from authserver.api.middleware import Middleware
 from authserver.config import logs
 from authserver.config.clients_file import ClientsFile
-from authserver.config.errors import ConfigError
 from authserver.config.settings import Settings, load_settings
 from authserver.messaging.background import Background
 from authserver.messaging.mail import MailTransport
@@ -26,6 +26,7 @@ from authserver.messaging.outbox import Outbox
 from authserver.messaging.sms import SmsTransport
 from authserver.messaging.webhooks import WebhookTransport
 from authserver.oauth import dpop
+from authserver.oauth.authorization import response_types
 from authserver.oauth.client_auth import authentication, private_key_jwt
 from authserver.oauth.grants.authorization_code import AuthorizationCodeGrant
 from authserver.oauth.grants.client_credentials import ClientCredentialsGrant
@@ -34,9 +35,12 @@ from authserver.oauth.grants.refresh_token import RefreshTokenGrant
 from authserver.oauth.grants.token_exchange import TokenExchangeGrant
 from authserver.oauth.logout import backchannel
 from authserver.oauth.provider import Provider
+from authserver.oauth.tokens import bearer, generator, introspection, revocation
+from authserver.plugins.host import PluginHost
 from authserver.rendering.renderer import Renderer
 from authserver.storage import schema
 from authserver.storage.database import Database
+from authserver.storage.extension import open_database
 from authserver.storage.keyring import Keyring
 from authserver.storage.outages import StoreBusy
 from authserver.storage.purge import purge
@@ -45,18 +49,18 @@ from authserver.storage.sql_store import SqlBackend
 from authserver.web import site
 
 _GRANTS = (ClientCredentialsGrant, RefreshTokenGrant, AuthorizationCodeGrant, DeviceCodeGrant, TokenExchangeGrant)
-_EXTENSIONS = (authentication, private_key_jwt, dpop, backchannel)
+_EXTENSIONS = (authentication, private_key_jwt, dpop, backchannel, bearer, generator, introspection, revocation)
 
 log = logging.getLogger(__name__)
 
 
 def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Flask:
-    """The WSGI application. With `prepare` it migrates the database and makes missing keys first."""
+    """The WSGI application. With `prepare` it migrates the database and makes missing keys and tables first."""
     settings = settings or load_settings()
     logs.configure(settings.log)
-    provider = create_provider(settings, prepare=prepare)
+    app = _assemble(settings, prepare=prepare)
+    provider = authorization_server(app)
     core = provider.core
-    app = site.create(provider, ROUTE_KEY)
     routes = [*protocol.routes(settings), *admin.routes(), *openapi.ROUTES, *mobile.ROUTES, *health.ROUTES]
     observer = None
     if settings.metrics.token:
@@ -66,7 +70,7 @@ def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Fla
         metrics = Metrics(core)
         routes, observer = [*routes, metrics.route], metrics.observe
     background = app.extensions["authserver.background"] = Background(core.outbox, partial(purge, core.db, settings))
-    app.wsgi_app = Middleware(settings, Dispatcher(provider, routes, app.wsgi_app), background.start, observer)  # type: ignore[method-assign]
+    app.wsgi_app = Middleware(settings, Dispatcher(provider, routes, _pages(app, settings)), background.start, observer)  # type: ignore[method-assign]
     background.start()
     if hasattr(os, "register_at_fork"):
         # A server that loads the application and then forks must hand on no thread and no connection.
@@ -75,43 +79,67 @@ def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Fla
     return app
 
 
-def create_signup_url(app: Flask, props: Mapping[str, Any], signup_props: Mapping[str, Any] | None = None) -> str:
-    """What POST /api/signup_urls does, for Python code that holds the application."""
-    return prefill.create_url(app.extensions["authserver"].core, props, signup_props or {})
-
-
-def create_provider(settings: Settings, *, prepare: bool = True) -> Provider:
-    """Without `prepare` the database is left as it is."""
-    provider = Provider(_create_core(settings))
-    for grant in _GRANTS:
-        provider.add_grant(grant)
-    for extension in _EXTENSIONS:
-        extension.register(provider)
-    for name in settings.plugins:
-        try:
-            importlib.import_module(name)
-        except ImportError as error:
-            raise ConfigError(f"plugins: cannot import {name} ({error}); install it, or set PYTHONPATH") from error
-    if prepare:
-        _prepare(provider)
+def authorization_server(app: Flask) -> Provider:
+    """Authlib's authorization server of this application, on which a plugin registers its grants."""
+    provider: Provider = app.extensions["authserver"]
     return provider
 
 
-def _prepare(provider: Provider) -> None:
+def create_signup_url(app: Flask, props: Mapping[str, Any], signup_props: Mapping[str, Any] | None = None) -> str:
+    """What POST /api/signup_urls does, for Python code that holds the application."""
+    return prefill.create_url(authorization_server(app).core, props, signup_props or {})
+
+
+def create_provider(settings: Settings, *, prepare: bool = True) -> Provider:
+    """For commands, which serve nothing. Without `prepare` the database is left as it is."""
+    return authorization_server(_assemble(settings, prepare=prepare))
+
+
+def _assemble(settings: Settings, *, prepare: bool) -> Flask:
+    app = Flask("authserver", static_folder=None, template_folder=None)
+    plugins = PluginHost(app, settings.plugins)
+    provider = app.extensions["authserver"] = Provider(_create_core(settings, app, plugins))
+    provider.register_own_grants(*_GRANTS, *response_types.GRANTS)
+    for extension in _EXTENSIONS:
+        extension.register(provider)
+    site.set_up(app, provider.core, ROUTE_KEY)
+    if prepare:
+        _in_turn(partial(schema.upgrade, provider.core.db))
+        _in_turn(provider.keys.ensure)
+    plugins.init_app()
+    if prepare:
+        _in_turn(partial(plugins.create_tables, provider.core.db))
+    return app
+
+
+def _in_turn(work: Callable[[], None]) -> None:
     """Of servers that start together one does the work, and the others wait for it however long it takes."""
     while True:
         try:
-            schema.upgrade(provider.core.db)
-            provider.keys.ensure()
+            return work()
         except StoreBusy as error:
             log.warning("Waiting for another process to release the %s", error)
             time.sleep(0.2)
-        else:
-            return
 
 
-def _create_core(settings: Settings) -> Core:
-    clients, keyring, db = (ClientsFile(settings.clients_file), Keyring.from_settings(settings), Database(settings))
+def _pages(app: Flask, settings: Settings) -> WSGIApplication:
+    serve, issuer = app.wsgi_app, urlsplit(settings.issuer)
+    # So that `url_for` and Flask's own redirects follow the issuer, and never the Host header.
+    origin = {"wsgi.url_scheme": issuer.scheme, "HTTP_HOST": issuer.netloc, "SCRIPT_NAME": settings.base_path}
+
+    def pages(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        if path.startswith("/api/") and not app.url_map.bind("").allowed_methods(path):  # A plugin's.
+            return respond(error_reply(404, "not_found", "See /api/openapi.json."), environ, start_response)
+        environ |= origin
+        return serve(environ, start_response)
+
+    return pages
+
+
+def _create_core(settings: Settings, app: Flask, plugins: PluginHost) -> Core:
+    clients = ClientsFile(settings.clients_file, has_plugins=bool(settings.plugins))
+    keyring, db = Keyring.from_settings(settings), open_database(settings, app)
     store = ShortLivedStore(_short_lived_backend(settings, db), keyring)
     renderer, outbox = Renderer(settings, keyring.request_secret), Outbox(db, keyring)
     outbox.transports |= {
@@ -119,7 +147,7 @@ def _create_core(settings: Settings) -> Core:
         "sms": SmsTransport(settings, renderer, clients, store, keyring.request_secret),
         "webhook": WebhookTransport(settings.webhooks),
     }
-    return Core(settings, clients, db, store, keyring, outbox, renderer, Hasher(settings.passwords))
+    return Core(settings, clients, db, store, keyring, outbox, renderer, Hasher(settings.passwords), plugins)
 
 
 def _short_lived_backend(settings: Settings, db: Database) -> Backend:

@@ -1,7 +1,9 @@
 """What every operation is given: the server's parts, and who is asking."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from sqlalchemy import Connection
 
@@ -19,6 +21,14 @@ from authserver.storage.short_lived import ShortLivedStore
 SessionListener = Callable[[Connection, str, Sequence[str]], None]
 
 
+class Plugins(Protocol):
+    def context(self) -> AbstractContextManager[object]:
+        """Wraps each call into a plugin. The call has an application context, and a `db.session` of its own."""
+
+    def commit(self) -> None:
+        """Commit that session."""
+
+
 @dataclass(frozen=True)
 class Core:
     settings: Settings
@@ -29,6 +39,7 @@ class Core:
     outbox: Outbox
     renderer: Renderer
     hasher: Hasher
+    plugins: Plugins
     session_listeners: list[SessionListener] = field(default_factory=list)
 
     def requires_second_factor(self, client: Client) -> bool:

@@ -41,7 +41,9 @@ def record(core: Core, tx: Connection, caller: Caller, event: str, user_id: str 
     for webhook in core.settings.webhooks:
         if event in webhook.events or not (webhook.events or event in _NOISY):
             core.outbox.add(tx, "webhook", {"to": webhook.url, "event": entry})
-    after_commit(tx, lambda: signals.announce(event, user_id, client_id=client_id, **details))
+    after_commit(
+        tx, lambda: signals.announce(event, user_id, context=core.plugins.context, client_id=client_id, **details)
+    )
 
 
 def record_alone(core: Core, caller: Caller, event: str, user_id: str | None, **details: Any) -> None:

@@ -1,6 +1,8 @@
 """Blinker signals for plugins. Each is sent after its transaction commits, with the user's id as the sender."""
 
 import logging
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from blinker import Namespace, Signal
@@ -24,22 +26,26 @@ signup_confirm_redirect = _Hook()
 # Links a user of the mobile API to another system. If it raises, it is called again at their next sign-in.
 user_registered = _Hook()
 
+_Context = Callable[[], AbstractContextManager[object]]
+
 log = logging.getLogger(__name__)
 
 
-def first_answer(hook: Signal, user_id: str, **details: Any) -> Any:
+def first_answer(hook: Signal, user_id: str, *, context: _Context = nullcontext, **details: Any) -> Any:
     """Call receivers in the order they connected, until one answers."""
-    return next(filter(None, (_call(receiver, user_id, details) for receiver in hook.receivers_for(user_id))), None)
+    answers = (_call(context, receiver, user_id, details) for receiver in hook.receivers_for(user_id))
+    return next(filter(None, answers), None)
 
 
-def announce(event: str, user_id: str | None, **details: Any) -> None:
+def announce(event: str, user_id: str | None, *, context: _Context = nullcontext, **details: Any) -> None:
     for receiver in events.signal(event).receivers_for(user_id):
-        _call(receiver, user_id, details)
+        _call(context, receiver, user_id, details)
 
 
-def _call(receiver: Any, user_id: str | None, details: dict[str, Any]) -> Any:
+def _call(context: _Context, receiver: Any, user_id: str | None, details: dict[str, Any]) -> Any:
     try:
-        return receiver(user_id, **details)
+        with context():
+            return receiver(user_id, **details)
     except Exception:  # The change is committed, so a plugin's fault must not fail the request.
         log.exception("The receiver %r failed", receiver)
         return None

@@ -66,7 +66,7 @@ class Operation:
 
     def __call__(self, call: Call) -> Reply:
         request = call.request(with_fields=False)
-        token = bearer.authorize_admin(call.provider, request)
+        token = bearer.admin_token(call.provider, request)
         query = call.query()
         for name in sorted(query.keys() - set(self.query)):
             # A filter that is misspelt and ignored would answer with the wrong users.

@@ -14,6 +14,7 @@ from authserver.api.call import Call, Route
 from authserver.config.urls import without_loopback_port
 from authserver.oauth.provider import Provider, Reply
 from authserver.parsing import BadInput
+from authserver.storage.database import OUTAGES
 from authserver.storage.outages import StoreUnavailable
 
 ROUTE_KEY = "authserver.route"
@@ -55,9 +56,7 @@ class Dispatcher:
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path, values = self._match(environ["PATH_INFO"])
         if path is None:
-            if not environ["PATH_INFO"].startswith("/api/"):
-                return self._pages(environ, start_response)
-            return respond(error_reply(404, "not_found", "See /api/openapi.json."), environ, start_response)
+            return self._pages(environ, start_response)
         environ[ROUTE_KEY] = path
         routes, method = self._routes[path], environ["REQUEST_METHOD"]
         if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
@@ -90,7 +89,7 @@ class Dispatcher:
             return error_reply(error.status, error.name, "Wait, then try again.", ("Retry-After", str(error.seconds)))
         except AccountError as error:
             return error_reply(error.status, error.name, str(error))
-        except StoreUnavailable as error:
+        except (StoreUnavailable, *OUTAGES) as error:  # The latter from a plugin's own session.
             log.error("Unavailable: %s", error)
             return error_reply(503, "temporarily_unavailable", "Try again in a moment.", ("Retry-After", "5"))
         except Exception:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from authserver.api.call import Call, Route
 from authserver.config.settings import Settings
-from authserver.oauth import device_authorization, discovery, dynamic_registration
+from authserver.oauth import device_authorization, discovery, dynamic_registration, userinfo
 from authserver.oauth.authorization import endpoint
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
-from authserver.oauth.tokens import bearer, introspection, revocation
 
 _CACHEABLE = (("Cache-Control", "public, max-age=300"), ("Pragma", "public"))
 
@@ -24,10 +23,10 @@ def routes(settings: Settings) -> list[Route]:
         *(Route("GET", path, _discovery, "*") for path in documents),
         Route("GET", "/oauth/jwks", _jwks, "*"),
         Route("POST", "/oauth/token", _endpoint(Provider.token_response), "clients"),
-        Route("GET", "/oauth/userinfo", _endpoint(bearer.userinfo), "clients"),
-        Route("POST", "/oauth/userinfo", _endpoint(bearer.userinfo), "clients"),
-        Route("POST", "/oauth/introspect", _endpoint(introspection.introspect)),
-        Route("POST", "/oauth/revoke", _endpoint(revocation.revoke), "clients"),
+        Route("GET", "/oauth/userinfo", _userinfo, "clients"),
+        Route("POST", "/oauth/userinfo", _userinfo, "clients"),
+        Route("POST", "/oauth/introspect", _registered("introspection")),
+        Route("POST", "/oauth/revoke", _registered("revocation"), "clients"),
         Route("POST", "/oauth/par", _endpoint(endpoint.push), "clients"),
         Route("POST", "/oauth/device_authorization", _endpoint(device_authorization.authorize), "clients"),
         *([] if settings.registration.mode == "off" else [Route("POST", "/oauth/register", _register, "clients")]),
@@ -39,6 +38,14 @@ def routes(settings: Settings) -> list[Route]:
 
 def _endpoint(operation: Callable[[Provider, Request], Reply]) -> Callable[[Call], Reply]:
     return lambda call: operation(call.provider, call.request())
+
+
+def _registered(name: str) -> Callable[[Call], Reply]:
+    return lambda call: call.provider.create_endpoint_response(name, call.request())
+
+
+def _userinfo(call: Call) -> Reply:
+    return Reply(200, userinfo.read(call.provider, call.request()))
 
 
 def _discovery(call: Call) -> Reply:

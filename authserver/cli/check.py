@@ -13,6 +13,7 @@ from authserver.accounts.upstream.oidc import UpstreamClient
 from authserver.cli import context
 from authserver.config.clients_file import ClientList, load_clients
 from authserver.config.errors import ConfigError, suggestion
+from authserver.config.protocol_settings import GRANT_TYPES
 from authserver.config.settings import Settings, config_path, load_settings
 from authserver.config.urls import is_loopback
 from authserver.messaging import mail
@@ -75,13 +76,15 @@ def _checked_clients(settings: Settings) -> ClientList:
     is_wanted = settings.clients_file.exists() or settings.clients_file != config_path().absolute().with_name(
         "clients.yaml"
     )
-    return load_clients(settings.clients_file) if is_wanted else ClientList()
+    return load_clients(settings.clients_file, has_plugins=bool(settings.plugins)) if is_wanted else ClientList()
 
 
 def _probes(provider: Provider) -> Iterator[tuple[str, Callable[[], object]]]:
     core, settings = provider.core, provider.core.settings
     yield "templates", partial(review.check, settings, core.renderer, core.clients.current.clients)
     yield "database", partial(_check_database, provider)
+    if settings.plugins:
+        yield "plugins", partial(_check_grant_types, provider)
     if settings.redis_url:
         yield "Redis", partial(core.store.count, "readiness")
     if settings.mail.url:
@@ -93,6 +96,15 @@ def _probes(provider: Provider) -> Iterator[tuple[str, Callable[[], object]]]:
 def _check_database(provider: Provider) -> None:
     if schema.current_revision(provider.core.db) == schema.known_revisions()[-1]:
         provider.keys.key_set()  # Fails under a wrong secret_key.
+
+
+def _check_grant_types(provider: Provider) -> None:
+    served = [*GRANT_TYPES, *provider.metadata["grant_types_supported"]]
+    for client in provider.core.clients.current.clients:
+        for name in (name for name in client.grant_types if name not in served):
+            raise ConfigError(
+                f"no plugin serves the grant type '{name}' of {client.client_id}; {suggestion(name, served)}"
+            )
 
 
 def _check_mail(url: str) -> None:

@@ -43,14 +43,15 @@ def list_clients() -> None:
 def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...]) -> None:
     """Add a client to clients.yaml. Its secret is shown once, and stored as a hash."""
     (title or "").encode()  # Raises on bytes that the locale could not read.
-    path, secret = load_settings().clients_file, None if public else new_secret()
+    settings, secret = load_settings(), None if public else new_secret()
     entry: dict[str, Any] = {"title": title, "client_secret_hash": secret and hash_secret(secret)}
     entry |= {name: list(lists[name]) for name in _LIST_KEYS}
     try:
-        clients_editor.add(path, {"client_id": client_id} | {name: value for name, value in entry.items() if value})
+        given = {name: value for name, value in entry.items() if value}
+        clients_editor.add(settings.clients_file, {"client_id": client_id} | given, has_plugins=bool(settings.plugins))
     except clients_editor.BadEntry as error:
         raise click.UsageError(_in_terms_of_options(str(error))) from None
-    click.echo(f"Added {client_id} to {path}")
+    click.echo(f"Added {client_id} to {settings.clients_file}")
     if secret:
         click.echo(f"client_secret: {secret}\nCopy it now: only its hash is stored.")
 
@@ -59,9 +60,9 @@ def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...
 @click.argument("client_id")
 def remove(client_id: str) -> None:
     """Remove a client from clients.yaml, or one that registered itself. Its tokens stop working."""
-    path = load_settings().clients_file
-    if clients_editor.remove(path, client_id):
-        click.echo(f"Removed {client_id} from {path}")
+    settings = load_settings()
+    if clients_editor.remove(settings.clients_file, client_id, has_plugins=bool(settings.plugins)):
+        click.echo(f"Removed {client_id} from {settings.clients_file}")
     elif registered_clients.delete(context.core(), Caller(), client_id):
         click.echo(f"Removed {client_id}, which had registered itself")
     else:

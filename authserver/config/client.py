@@ -220,8 +220,14 @@ class Client(Section):
             return True
         return without_loopback_port(uri) in map(without_loopback_port, self.redirect_uris) and bool(origin_of(uri))
 
+    def check_endpoint_auth_method(self, method: str, endpoint: str) -> bool:
+        return (method == "none") == self.is_public
+
     def check_grant_type(self, grant_type: str) -> bool:
         return grant_type in self.grant_types
+
+    def get_allowed_scope(self, scope: str | None) -> str:
+        return " ".join(name for name in (scope or "").split() if name in self.scopes)
 
     @property
     def client_metadata(self) -> dict[str, Any]:

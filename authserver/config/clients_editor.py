@@ -22,24 +22,26 @@ class BadEntry(ConfigError):
     """The fault is in the new entry, not in the file."""
 
 
-def add(path: Path, entry: dict[str, Any]) -> None:
+def add(path: Path, entry: dict[str, Any], *, has_plugins: bool = False) -> None:
     with _turn(path):
         old = yaml_file.read_text(path) if path.exists() else "clients: []\n"
-        before = parse_clients(old, path)
+        before = parse_clients(old, path, has_plugins=has_plugins)
         if entry["client_id"] in before.by_id:
             raise ConfigError(f"{path} already has a client {entry['client_id']}; choose another id, or remove it")
         try:
-            wanted = ClientList.checked({"scopes": before.scopes, "clients": [entry]}, lambda _: "")
+            wanted = ClientList.checked(
+                {"scopes": before.scopes, "clients": [entry]}, lambda _: "", has_plugins=has_plugins
+            )
         except ConfigError as error:
             raise BadEntry(re.sub(r"(?m)^: clients\.", "", str(error))) from None
         _store(path, _Layout(old, path).with_entry(entry), before, (*before.clients, *wanted.clients))
 
 
-def remove(path: Path, client_id: str) -> bool:
+def remove(path: Path, client_id: str, *, has_plugins: bool = False) -> bool:
     """Comments inside the entry go with it. False if the file has no such client."""
     with _turn(path):
         old = yaml_file.read_text(path) if path.exists() else "clients: []\n"
-        before = parse_clients(old, path)
+        before = parse_clients(old, path, has_plugins=has_plugins)
         if client_id not in before.by_id:
             return False
         others = tuple(client for client in before.clients if client.client_id != client_id)
@@ -161,7 +163,7 @@ def _turn(path: Path) -> Iterator[None]:
 def _store(path: Path, text: str, before: ClientList, clients: tuple[Client, ...]) -> None:
     """The file is replaced only by one that reads as exactly these clients."""
     try:
-        after = parse_clients(text, path)
+        after = parse_clients(text, path, has_plugins=True)
     except ConfigError:
         raise _by_hand(path) from None
     if after.clients != clients or after.scopes != before.scopes:

@@ -5,7 +5,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -28,9 +28,9 @@ class ClientList(Section):
     clients: tuple[Client, ...] = ()
 
     @classmethod
-    def checked(cls, data: dict[str, Any], locate: Callable[[KeyPath], str]) -> Self:
+    def checked(cls, data: dict[str, Any], locate: Callable[[KeyPath], str], *, has_plugins: bool = False) -> Self:
         try:
-            return cls.model_validate(data)
+            return cls.model_validate(data, context={"has_plugins": has_plugins})
         except ValidationError as error:
             raise explain(error, cls, locate) from None
 
@@ -64,26 +64,27 @@ class ClientList(Section):
         return frozenset(origin for client in self.clients for origin in client.origins)
 
 
-def parse_clients(text: str, path: Path) -> ClientList:
+def parse_clients(text: str, path: Path, *, has_plugins: bool = False) -> ClientList:
     file = yaml_file.parse(text, path)
     if not file.data.keys() - {"scopes"}:
         # Also what a half-written file looks like, which must not remove every client.
         raise ConfigError(f"{path}:1: has no top-level 'clients' key; write 'clients: []' for none")
-    return ClientList.checked(file.data, file.locate)
+    return ClientList.checked(file.data, file.locate, has_plugins=has_plugins)
 
 
-def load_clients(path: Path) -> ClientList:
-    return parse_clients(yaml_file.read_text(path), path)
+def load_clients(path: Path, *, has_plugins: bool = False) -> ClientList:
+    return parse_clients(yaml_file.read_text(path), path, has_plugins=has_plugins)
 
 
 class ClientsFile:
     """The last good contents of the file. A file that is absent at the start means no clients yet."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, has_plugins: bool = False) -> None:
         self.path = path
+        self._load = partial(load_clients, path, has_plugins=has_plugins)
         self._lock = threading.Lock()
         self._stamp = self._stat()
-        self._clients = load_clients(path) if self._stamp else ClientList()
+        self._clients = self._load() if self._stamp else ClientList()
         self._next_check = time.monotonic() + _CHECK_SECONDS
 
     @property
@@ -105,7 +106,7 @@ class ClientsFile:
             return
         self._stamp = stamp
         try:
-            self._clients = load_clients(self.path)
+            self._clients = self._load()
         except ConfigError as error:
             log.error("Keeping the last good clients. %s", error)
         else:

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from authserver.config.errors import FieldError, suggestion
 from authserver.config.urls import is_plain
@@ -26,9 +26,10 @@ RESPONSE_TYPES = (
 _SHORT_NAMES = {"device_code": DEVICE_CODE, "token_exchange": TOKEN_EXCHANGE}
 
 
-def _grant_types(values: tuple[str, ...]) -> tuple[str, ...]:
+def _grant_types(values: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+    """With plugins, which are loaded later, any name may be a grant type. `authserver check` then finds a wrong one."""
     for value in values:
-        if value not in (*GRANT_TYPES, *_SHORT_NAMES):
+        if value not in (*GRANT_TYPES, *_SHORT_NAMES) and not (info.context or {}).get("has_plugins"):
             raise ValueError(f"unknown grant type '{value}'; {suggestion(value, (*GRANT_TYPES, *_SHORT_NAMES))}")
     return tuple(_SHORT_NAMES.get(value, value) for value in values)
 

@@ -9,6 +9,7 @@ from authserver.accounts.core import Core
 from authserver.accounts.sessions import MULTI_FACTOR
 from authserver.accounts.users import User
 from authserver.config.client import Client
+from authserver.oauth.token_families import GrantDetails
 
 SINGLE_FACTOR_ACR = "urn:authserver:acr:single-factor"
 MULTI_FACTOR_ACR = "urn:authserver:acr:multi-factor"
@@ -41,12 +42,12 @@ def of_user(core: Core, user: User, scopes: Iterable[str], named: Iterable[str] 
     return {"sub": user.id} | {name: value for name, value in known.items() if name in wanted}
 
 
-def of_sign_in(details: dict[str, Any]) -> dict[str, Any]:
+def of_sign_in(details: GrantDetails) -> dict[str, Any]:
     """When and how the user of a grant with these details signed in."""
-    acr = MULTI_FACTOR_ACR if MULTI_FACTOR in details["methods"] else SINGLE_FACTOR_ACR
-    return {"auth_time": details["auth_time"], "amr": details["methods"], "acr": details.get("acr", acr)}
+    acr = MULTI_FACTOR_ACR if MULTI_FACTOR in details.methods else SINGLE_FACTOR_ACR
+    return {"auth_time": details.auth_time, "amr": details.methods, "acr": details.acr or acr}
 
 
-def named(details: dict[str, Any], place: str, client: Client) -> list[str]:
+def named(details: GrantDetails, place: str, client: Client) -> list[str]:
     """The claims that the request asked to find in `place`, as far as the client may still have them."""
-    return [name for name in details.get("claims", {}).get(place, ()) if SCOPE_OF[name] in client.scopes]
+    return [name for name in (details.claims or {}).get(place, ()) if SCOPE_OF[name] in client.scopes]

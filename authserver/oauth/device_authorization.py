@@ -20,6 +20,7 @@ from authserver.oauth.errors import ProtocolError, invalid_grant
 from authserver.oauth.logout import backchannel
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Request
+from authserver.oauth.token_families import GrantDetails
 from authserver.storage.tables import device_codes, grants
 
 LIFETIME_SECONDS = 600
@@ -35,11 +36,12 @@ class DeviceRequest:
 
 
 class _Endpoint(DeviceAuthorizationEndpoint):
+    CLIENT_AUTH_METHODS = authentication.METHODS
     EXPIRES_IN = LIFETIME_SECONDS
     server: Provider
 
     def authenticate_client(self, request: Request) -> Client:
-        client = request.client = authentication.authenticate(self.server, request)
+        client: Client = super().authenticate_client(request)
         if not client.check_grant_type(DEVICE_CODE):
             raise ProtocolError("unauthorized_client", f"Add {DEVICE_CODE} to this client's grant_types.")
         self._wanted = {
@@ -96,8 +98,11 @@ def answer(core: Core, caller: Caller, session: Session, request: DeviceRequest,
         device_codes.c.code_hash == request.code_hash, device_codes.c.answer.is_(None)
     )
     if allowed:
-        granted, resources = request.scopes, request.resources
-        outcome = token_families.create(core, session, client_id, granted, LIFETIME_SECONDS, resources=resources).id
+        details = GrantDetails.of_session(session)._replace(resources=request.resources)
+        grant = token_families.create(
+            core, session.user, session.id, client_id, request.scopes, LIFETIME_SECONDS, details
+        )
+        outcome = grant.id
     with core.db.write() as tx:
         is_first = tx.execute(unanswered.values(answer=outcome)).rowcount
         if not is_first:

@@ -6,6 +6,7 @@ from authserver.config.clients_file import BUILT_IN_SCOPES
 from authserver.config.protocol_settings import RESPONSE_TYPES
 from authserver.oauth import claims, signing_keys
 from authserver.oauth.authorization import checks, request_objects
+from authserver.oauth.client_auth import authentication
 from authserver.oauth.provider import Provider
 
 _ENDPOINTS = {
@@ -23,7 +24,7 @@ _TOKEN_CLAIMS = ("sub", "iss", "aud", "exp", "iat", "auth_time", "nonce", "acr",
 
 
 def document(provider: Provider) -> dict[str, Any]:
-    core, methods = provider.core, list(provider.client_authenticators)
+    core = provider.core
     endpoints = _ENDPOINTS | (
         {} if core.settings.registration.mode == "off" else {"registration_endpoint": "/oauth/register"}
     )
@@ -39,9 +40,9 @@ def document(provider: Provider) -> dict[str, Any]:
         "code_challenge_methods_supported": ["S256"],
         "subject_types_supported": ["public"],
         "id_token_signing_alg_values_supported": signing_keys.ALGORITHMS,
-        "token_endpoint_auth_methods_supported": [*methods, "none"],
-        "revocation_endpoint_auth_methods_supported": [*methods, "none"],
-        "introspection_endpoint_auth_methods_supported": methods,
+        "token_endpoint_auth_methods_supported": authentication.METHODS,
+        "revocation_endpoint_auth_methods_supported": authentication.METHODS,
+        "introspection_endpoint_auth_methods_supported": authentication.CONFIDENTIAL_METHODS,
         "claims_supported": [*_TOKEN_CLAIMS, *claims.SCOPE_OF],
         "claims_parameter_supported": True,
         "acr_values_supported": claims.ACR_VALUES,

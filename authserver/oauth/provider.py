@@ -1,16 +1,25 @@
-"""Authlib's authorization server, with the places where extensions register themselves."""
+"""Authlib's authorization server, without a web framework, and the places where extensions register themselves."""
 
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
-from authlib.oauth2 import AuthorizationServer
+from authlib.oauth2 import AuthorizationServer, ResourceProtector
+from authlib.oauth2.rfc6749 import UnsupportedGrantTypeError
 
 from authserver.accounts.core import Core
 from authserver.config.client import Client
+from authserver.config.errors import ConfigError
+from authserver.config.protocol_settings import GRANT_TYPES
 from authserver.oauth import registered_clients
-from authserver.oauth.errors import ProtocolError
+from authserver.oauth.errors import ProtocolError, invalid_client, invalid_request
 from authserver.oauth.request import Request
 from authserver.oauth.signing_keys import SigningKeys
+
+_OWN_GRANT_TYPES = frozenset((*GRANT_TYPES, "code"))
+
+# The token request that a plugin's grant is answering. Authlib does not pass it to the token generator.
+plugin_request: ContextVar[Request | None] = ContextVar("plugin_request", default=None)
 
 
 class Reply(NamedTuple):
@@ -20,38 +29,86 @@ class Reply(NamedTuple):
 
 
 class Provider(AuthorizationServer):
+    resource_protector: ResourceProtector
+
     def __init__(self, core: Core) -> None:
         super().__init__()
         self.core = core
         self.keys = SigningKeys(core)
         # What each grant and extension adds to the discovery documents.
         self.metadata: dict[str, Any] = {"issuer": core.settings.issuer, "grant_types_supported": []}
-        # Each returns the client if the request uses its method, and raises if the proof is wrong.
-        self.client_authenticators: dict[str, Callable[[Request], Client | None]] = {}
         # Run on every token request once its client is known.
         self.token_checks: list[Callable[[Request, Client], None]] = []
+        self._has_own_grants = False
 
-    def add_grant(self, grant: Any) -> None:
-        self.register_grant(grant)
-        self.metadata["grant_types_supported"].append(grant.GRANT_TYPE)
+    def register_own_grants(self, *grants: type) -> None:
+        for grant in grants:
+            self.register_grant(grant)
+        self._has_own_grants = True
+
+    def register_grant(self, grant_cls: Any, extensions: Any = None) -> None:
+        """Authlib would take a grant that an earlier one hides, and never call it."""
+        name, listed = grant_cls.GRANT_TYPE, self.metadata["grant_types_supported"]
+        is_new = hasattr(grant_cls, "check_token_endpoint") and name not in (None, *listed, *_OWN_GRANT_TYPES)
+        if self._has_own_grants and (not is_new or hasattr(grant_cls, "check_authorization_endpoint")):
+            raise ConfigError(f"plugins: {grant_cls.__name__} must be a token-endpoint grant with a new GRANT_TYPE")
+        super().register_grant(grant_cls, extensions)
+        if name:
+            listed.append(name)
 
     def query_client(self, client_id: str | None) -> Client | None:
         return self.core.clients.get(client_id) or registered_clients.find(self.core, client_id or "")
 
+    def authenticate_client(self, request: Request, methods: Sequence[str], endpoint: str = "token") -> Client:
+        """Authlib takes the first method that fits, where RFC 6749 §2.3 allows only one to be tried."""
+        if request.credential_count > 1:
+            raise invalid_request("Authenticate the client in one way only.")
+        client: Client = super().authenticate_client(request, methods, endpoint)
+        if request.parameters.get("client_id") not in (None, client.client_id):
+            raise invalid_client("client_id names another client than the credentials do.")
+        if request is plugin_request.get():
+            self.check_token_request(request, client)  # Before the plugin spends anything of its own.
+        return client
+
+    def check_token_request(self, request: Request, client: Client) -> None:
+        if not request.has_passed_token_checks:
+            for check in self.token_checks:
+                check(request, client)
+            request.has_passed_token_checks = True
+
     def token_response(self, request: Request) -> Reply:
         request.parameters.refuse_repeats()
-        request.parameters.require("grant_type")
-        reply: Reply = self.create_token_response(request)
-        return reply
+        reply: Reply
+        if request.parameters.require("grant_type") in _OWN_GRANT_TYPES:
+            reply = self.create_token_response(request)
+            return reply
+        outer = plugin_request.set(request)
+        try:
+            with self.core.plugins.context():
+                reply = self.create_token_response(request)
+                return reply
+        finally:
+            plugin_request.reset(outer)
 
     def get_token_grant(self, request: Request) -> Any:
-        for grant, _ in self._token_grants:
-            if grant.check_token_endpoint(request):
-                return grant(request, self)
-        raise ProtocolError("unsupported_grant_type", "Use one of the discovery document's grant_types_supported.")
+        """Authlib's error quotes the client's text, in characters that RFC 6749 §5.2 may forbid."""
+        try:
+            return super().get_token_grant(request)
+        except UnsupportedGrantTypeError:
+            description = "Use one of the discovery document's grant_types_supported."
+            raise ProtocolError("unsupported_grant_type", description) from None
+
+    # What Authlib leaves to each framework's integration.
 
     def create_oauth2_request(self, request: Request) -> Request:
         return request
 
     def handle_response(self, status: int, body: Any, headers: Sequence[tuple[str, str]]) -> Reply:
         return Reply(status, body, headers)
+
+    def save_token(self, token: dict[str, Any], request: Request) -> None:
+        """Our tokens need no saving. As in Authlib's Flask integration, the plugin's own changes are committed."""
+        self.core.plugins.commit()
+
+    def send_signal(self, name: str, *args: Any, **kwargs: Any) -> None:
+        """Plugins hear of events through `authserver.signals`."""

@@ -30,6 +30,11 @@ class Parameters(OAuth2Payload):
     def datalist(self) -> defaultdict[str, list[str]]:
         return self._lists
 
+    @property
+    def response_type(self) -> str:
+        """Authlib keeps a repeated word."""
+        return " ".join(sorted(self.words("response_type")))
+
     def get(self, name: str) -> str | None:
         return self._firsts.get(name)
 
@@ -61,6 +66,9 @@ class Request(OAuth2Request):
 
     payload: Any
     client: Any = None
+    # What Authlib's own grants read before they set it.
+    user = auth_method = authorization_code = refresh_token = credential = _scope = _body = None
+    has_passed_token_checks = False
     headers: Mapping[str, str]
 
     def __init__(
@@ -78,6 +86,16 @@ class Request(OAuth2Request):
     @property
     def form(self) -> dict[str, Any]:
         return self.parameters.data
+
+    @property
+    def args(self) -> dict[str, Any]:
+        """Parameters count only in the body: a URL ends up in logs."""
+        return {}
+
+    @property
+    def credential_count(self) -> int:
+        """In how many ways it tries to authenticate a client."""
+        return (self.credentials[0] == "basic") + ("client_secret" in self.form) + ("client_assertion" in self.form)
 
     def caller(self, client: Client | None = None) -> Caller:
         return Caller(address=self.address, client_id=client.client_id if client else None)

@@ -5,8 +5,8 @@ Neither code nor refresh token is stored. Each is the grant's id, sealed; the ro
 
 import time
 from bisect import bisect
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import sqlalchemy as sa
 
@@ -22,14 +22,54 @@ from authserver.storage.tables import grants, revoked_tokens
 _KEPT_ROTATIONS = 20
 
 
+class CodeBinding(NamedTuple):
+    """What the token request must match to redeem a code."""
+
+    redirect_uri: str
+    redirect_uri_sent: bool
+    challenge: str | None
+    nonce: str | None
+    is_legacy: bool
+    expires_at: int
+
+
+class GrantDetails(NamedTuple):
+    """Stored as a JSON object, without the members that are None."""
+
+    auth_time: int
+    methods: Sequence[str]
+    code: CodeBinding | None = None
+    # The claims that the request named, under "id_token" and "userinfo".
+    claims: Mapping[str, Sequence[str]] | None = None
+    resources: Sequence[str] | None = None
+    # The thumbprint of the DPoP key that the next redemption needs.
+    proof_key: str | None = None
+    acr: str | None = None
+
+    @classmethod
+    def of_session(cls, session: Session) -> Self:
+        return cls(session.auth_time, session.methods)
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        code = CodeBinding(**stored["code"]) if "code" in stored else None
+        get = stored.get
+        return cls(
+            stored["auth_time"], stored["methods"], code, get("claims"), get("resources"), get("proof_key"), get("acr")
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        members = self._asdict() | {"code": self.code and self.code._asdict()}
+        return {name: value for name, value in members.items() if value is not None}
+
+
 class Grant(NamedTuple):
     id: str
     user: User
     client_id: str
     session_id: str | None
     scopes: Sequence[str]
-    # auth_time and methods; where they apply also claims, resources, proof_key, acr and what the code is bound to.
-    details: dict[str, Any]
+    details: GrantDetails
     generation: int = 0
     rotations: Sequence[float] = ()
 
@@ -53,17 +93,24 @@ def lifetime(core: Core, client: Client | None, name: str) -> int:
     return int(getattr(client, f"{name}_seconds", None) or getattr(core.settings.tokens, f"{name}_seconds"))
 
 
-def create(core: Core, session: Session, client_id: str, scopes: Sequence[str], seconds: int, **details: Any) -> Grant:
-    details |= {"auth_time": session.auth_time, "methods": list(session.methods)}
-    grant, now = Grant(new_id(), session.user, client_id, session.id, scopes, details), int(time.time())
+def create(
+    core: Core,
+    user: User,
+    session_id: str | None,
+    client_id: str,
+    scopes: Sequence[str],
+    seconds: int,
+    details: GrantDetails,
+) -> Grant:
+    grant, now = Grant(new_id(), user, client_id, session_id, scopes, details), int(time.time())
     row = {
         "id": grant.id,
-        "user_id": session.user.id,
-        "epoch": session.user.epoch,
+        "user_id": user.id,
+        "epoch": user.epoch,
         "client_id": client_id,
-        "session_id": session.id,
+        "session_id": session_id,
         "scope": " ".join(scopes),
-        "details": details,
+        "details": details.to_json(),
         "generation": 0,
         "rotations": "",
         "created_at": now,
@@ -80,10 +127,11 @@ def find(core: Core, grant_id: str, token_id: str = "") -> Grant | None:
         return None
     client_id, session_id, scope, details, generation, rotations = rows[0][len(users.COLUMNS) :]
     times = list(map(float, rotations.split()))
-    return Grant(grant_id, users.from_rows(rows), client_id, session_id, scope.split(), details, generation, times)
+    user, details = users.from_rows(rows), GrantDetails.from_json(details)
+    return Grant(grant_id, user, client_id, session_id, scope.split(), details, generation, times)
 
 
-def advance(core: Core, grant: Grant, client: Client, **details: Any) -> bool:
+def advance(core: Core, grant: Grant, client: Client, proof_key: str | None = None) -> bool:
     """Spend the grant's code (generation 0) or its current refresh token. Of parallel callers, one gets True."""
     now = time.time()
     recent = grant.rotations[bisect(grant.rotations, now - core.settings.tokens.refresh_grace_seconds) :]
@@ -94,7 +142,7 @@ def advance(core: Core, grant: Grant, client: Client, **details: Any) -> bool:
         "new_generation": grant.generation + 1,
         "new_rotations": " ".join(map("{:.3f}".format, [*recent, now][-_KEPT_ROTATIONS:])),
         "new_expires_at": int(now) + max(lifetime(core, client, name) for name in needed) + 1,
-        "new_details": grant.details | details,
+        "new_details": grant.details._replace(proof_key=proof_key).to_json(),
     }
     return bool(core.db.run(_ADVANCE, **values))
 

@@ -5,30 +5,31 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import Connection, Engine, Table, exc
 from sqlalchemy.dialects import postgresql, sqlite
 
-from authserver.config.settings import Settings
 from authserver.storage.outages import Breaker, StoreBusy, StoreUnavailable, reason
+from authserver.storage.plugin_writes import PluginWrites
 from authserver.storage.prepared import Prepared, Rows
 from authserver.storage.sqlite_runner import SqliteRunner
 
 _WAIT_SECONDS = 5
-_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 # A lock time-out, a deadlock, "database is locked", and a user who was deleted in the middle of the request.
 _BUSY = ("55P03", "40P01", "SQLITE_BUSY", "23503", "SQLITE_CONSTRAINT_FOREIGNKEY")
 
 
 class Database:
-    def __init__(self, settings: Settings) -> None:
-        url = sa.make_url(settings.database_url or f"sqlite:///{settings.data_dir / 'authserver.db'}")
-        self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
-        self._breaker = Breaker("database", _OUTAGES)
+    def __init__(self, engine: Engine, plugin_engine: Engine) -> None:
+        self.engine, self._plugin_engine = engine, plugin_engine
+        self.is_sqlite = engine.dialect.name == "sqlite"
+        for each in (engine, plugin_engine):
+            _configure(each)
+        self._plugin_writes = PluginWrites(plugin_engine) if self.is_sqlite else None
+        self._breaker = Breaker("database", OUTAGES)
         # SQLite has one writer, and waits for it by sleeping. A lock hands over at once.
         self._writer = threading.RLock() if self.is_sqlite else None
         self._runner = SqliteRunner(self.engine, self._turn)
@@ -43,7 +44,7 @@ class Database:
             except exc.DBAPIError as error:
                 if _is_busy(error.orig):  # No outage: requests that need other rows go on.
                     raise StoreBusy(f"database: {reason(error)}") from error
-                if error.connection_invalidated and not isinstance(error, _OUTAGES):
+                if error.connection_invalidated and not isinstance(error, OUTAGES):
                     raise StoreUnavailable(f"database: {reason(error)}") from error
                 raise
 
@@ -75,6 +76,8 @@ class Database:
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
+        if self._plugin_writes:
+            self._plugin_writes.refuse_if_open()
         if self._writer and not self._writer.acquire(timeout=_WAIT_SECONDS):
             raise StoreBusy("database: too many writers are waiting")
         try:
@@ -86,6 +89,7 @@ class Database:
     def close(self) -> None:
         self._runner.close()
         self.engine.dispose()
+        self._plugin_engine.dispose()
 
 
 def after_commit(tx: Connection, callback: Callable[[], object]) -> None:
@@ -119,22 +123,21 @@ def _set_up_for_migrations(connection: Connection) -> None:
         connection.exec_driver_sql("SET idle_in_transaction_session_timeout = 0")
 
 
-def _sqlite_engine(url: sa.URL) -> Engine:
-    path = Path(url.database or "")
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    if not path.exists():
-        path.touch(mode=0o600)
-    engine = sa.create_engine(
-        url,
-        connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None},
-        hide_parameters=True,
-        pool_size=8,
-        max_overflow=-1,
-        pool_use_lifo=True,
-    )
+def sqlite_options(*, autocommit: bool) -> dict[str, Any]:
+    # With IMMEDIATE, the driver begins a transaction at the first write, so reading holds up no one.
+    driver = {"timeout": _WAIT_SECONDS, "isolation_level": None if autocommit else "IMMEDIATE"}
+    return {"connect_args": driver, "hide_parameters": True, "pool_size": 8, "max_overflow": -1, "pool_use_lifo": True}
+
+
+def _configure(engine: Engine) -> None:
+    if engine.dialect.name != "sqlite":
+        from authserver.storage import postgres  # Only those who use the driver pay for loading it.
+
+        postgres.configure(engine)
+        return
 
     @sa.event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: Any) -> None:
+    def set_pragmas(connection: sqlite3.Connection, _record: Any) -> None:
         # FULL, so that a spent code stays spent after a power cut.
         # The cache is small because each connection has its own, and any other's write empties it.
         for pragma in (
@@ -145,11 +148,3 @@ def _sqlite_engine(url: sa.URL) -> Engine:
             "cache_size=-512",
         ):
             connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgres_engine(url: sa.URL) -> Engine:
-    from authserver.storage import postgres  # Only those who use the driver pay for loading it.
-
-    return postgres.create_engine(url)

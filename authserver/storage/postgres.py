@@ -36,32 +36,33 @@ class _Connection(psycopg.Connection[Any]):
         raise psycopg.OperationalError(f"no answer within {self.patience} seconds")
 
 
-def create_engine(url: sa.URL) -> sa.Engine:
-    engine = sa.create_engine(
-        url,
-        isolation_level="AUTOCOMMIT",  # A read is then one round trip; a transaction says BEGIN itself.
-        hide_parameters=True,
-        pool_size=10,
-        max_overflow=5,
-        pool_timeout=PATIENCE_SECONDS,
-        pool_use_lifo=True,
-    )
+def options(*, autocommit: bool) -> dict[str, Any]:
+    # With autocommit a read is one round trip, and a transaction says BEGIN itself.
+    return {
+        "isolation_level": "AUTOCOMMIT" if autocommit else "READ COMMITTED",
+        "hide_parameters": True,
+        "pool_size": 10 if autocommit else 2,
+        "max_overflow": 5 if autocommit else 8,
+        "pool_timeout": PATIENCE_SECONDS,
+        "pool_use_lifo": True,
+    }
 
+
+def configure(engine: sa.Engine) -> None:
     @sa.event.listens_for(engine, "do_connect")
-    def connect(_dialect: Any, _record: Any, arguments: Any, options: dict[str, Any]) -> _Connection:
+    def connect(_dialect: Any, _record: Any, arguments: Any, given: dict[str, Any]) -> _Connection:
         # The keep-alives stop a firewall from silently forgetting a connection that idles in the pool.
         defaults: dict[str, Any] = {"connect_timeout": PATIENCE_SECONDS - 1, "keepalives_idle": 60}
-        return _Connection.connect(*arguments, **defaults | options)
+        return _Connection.connect(*arguments, **defaults | given)
 
     @sa.event.listens_for(engine, "connect")
-    def configure(connection: _Connection, _record: Any) -> None:
+    def set_timeouts(connection: _Connection, _record: Any) -> None:
         connection.execute(
             f"SET lock_timeout = '{LOCK_SECONDS}s'; SET idle_in_transaction_session_timeout = '{IDLE_SECONDS}s'"
         )
+        connection.commit()
 
     @sa.event.listens_for(engine, "handle_error")
     def classify(context: sa.engine.ExceptionContext) -> None:
         if getattr(context.original_exception, "sqlstate", None) in _DISCONNECTS:
             context.is_disconnect = True
-
-    return engine

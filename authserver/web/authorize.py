@@ -12,13 +12,13 @@ from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.config.urls import origin_of
 from authserver.oauth import consents
-from authserver.oauth.authorization import endpoint, interactions, responses
+from authserver.oauth.authorization import endpoint, interactions
 from authserver.oauth.authorization import request as stored_requests
-from authserver.oauth.authorization.checks import Refusal
 from authserver.oauth.authorization.interactions import Step
-from authserver.oauth.authorization.request import AuthorizationRequest
-from authserver.oauth.authorization.responses import Answer
-from authserver.oauth.errors import ProtocolError
+from authserver.oauth.authorization.response_types import AuthorizationGrant
+from authserver.oauth.authorization.responses import FormPostBody, RedirectedError
+from authserver.oauth.errors import invalid_request
+from authserver.oauth.provider import Reply
 from authserver.oauth.request import Parameters
 from authserver.rendering import scope_texts
 from authserver.rendering.contract.signin import Authorize, FormPost, SelectAccount
@@ -27,7 +27,7 @@ from authserver.web.support.pending import FlowExpired, Pending, caller, current
 from authserver.web.support.request import core, current_session, provider
 from authserver.web.support.responses import languages, redirect, render, render_alone
 
-_DETOURS = {Step.SIGN_IN: "/login", Step.SIGN_UP: "/signup", Step.ADD_SECOND_FACTOR: "/account/factors"}
+_PAGES = {Step.SIGN_IN: "/login", Step.SIGN_UP: "/signup", Step.ADD_SECOND_FACTOR: "/account/factors"}
 
 blueprint = Blueprint("authorize", __name__)
 
@@ -36,29 +36,29 @@ blueprint = Blueprint("authorize", __name__)
 @blueprint.route("/oauth/signin", methods=["GET", "POST"])
 @csrf.exempt
 def authorize() -> Response:
-    client, wanted = endpoint.receive(provider(), Parameters(request.query_pairs() + request.body_pairs()))
+    grant = endpoint.receive(provider(), Parameters(request.query_pairs() + request.body_pairs()))
+    client, wanted = grant.client, grant.authorization
     session, step = current_session(), None
     # Another site's POST comes without our cookies. The GET that follows it has them.
     if session or flask.request.method != "POST":
         step = interactions.next_step(core(), client, wanted, session)
         if session and not step:
-            return send(responses.approve(provider(), client, wanted, session))
+            return send(endpoint.respond(grant, session))
     throttle.request(core(), Caller(flask.request.remote_addr or ""))
     pending = g.current_pending = Pending({"flow": stored_requests.save(core(), wanted)}, client, wanted)
-    return redirect(
-        pending.url(_DETOURS[step]) if step in _DETOURS and step is not Step.SIGN_UP else pending.continue_url
-    )
+    return redirect(pending.url(_PAGES[step]) if step in _PAGES and step is not Step.SIGN_UP else pending.continue_url)
 
 
 @blueprint.get("/oauth/continue")
 def proceed() -> Response:
-    client, wanted = _pending()
+    grant = _resumed()
+    client, wanted = grant.client, grant.authorization
     pending, session = current_pending(), current_session()
     if pending.signup_flow == "closed" and "create" in wanted.prompt:
-        raise Refusal(wanted, ProtocolError("invalid_request", "Sign-up is closed, so leave out prompt=create."))
+        raise RedirectedError(core(), wanted, invalid_request("Sign-up is closed, so leave out prompt=create."))
     step = interactions.next_step(core(), client, wanted, session)
-    if step in _DETOURS or not session:
-        return redirect(pending.url(_DETOURS[step or Step.SIGN_IN]))
+    if step in _PAGES or not session:
+        return redirect(pending.url(_PAGES[step or Step.SIGN_IN]))
     if step is Step.SELECT_ACCOUNT:
         page = SelectAccount(
             submit_url=pending.form_url("/oauth/select_account", uid=session.user.id),
@@ -77,9 +77,9 @@ def proceed() -> Response:
             switch_url=pending.url("/login"),
             redirect_uri=wanted.redirect_uri,
         )
-    answer = responses.approve(provider(), client, wanted, session)
+    reply = endpoint.respond(grant, session)
     stored_requests.finish(core(), wanted, pending.resume["flow"])
-    return send(answer)
+    return send(reply)
 
 
 @blueprint.post("/oauth/select_account")
@@ -91,9 +91,9 @@ def select_account() -> Response:
 
 @blueprint.post("/oauth/allow")
 def allow() -> Response:
-    client, wanted = _pending()
+    grant = _resumed()
     if session := _session_at(Step.CONSENT):
-        consents.remember(core(), caller(), session.user.id, client.client_id, wanted.consent_scopes)
+        consents.remember(core(), caller(), session.user.id, grant.client.client_id, grant.authorization.consent_scopes)
         _answered("consent")
     return proceed()
 
@@ -102,16 +102,18 @@ def allow() -> Response:
 @blueprint.get("/oauth/cancel")
 def deny() -> Response:
     """Cancel is a link. It changes nothing, and only this tab knows its flow id."""
-    raise Refusal(_pending()[1], ProtocolError("access_denied", "The user did not agree."))
+    return send(endpoint.respond(_resumed(), None))
 
 
-@blueprint.errorhandler(Refusal)
-def refuse(refusal: Refusal) -> Response:
-    return send(responses.refuse(provider(), refusal.request, refusal.error))
+@blueprint.errorhandler(RedirectedError)
+def refuse(error: RedirectedError) -> Response:
+    return send(error())
 
 
-def send(answer: Answer) -> Response:
-    return render_alone(FormPost(submit_url=answer.url, fields=answer.form)) if answer.form else redirect(answer.url)
+def send(reply: Reply) -> Response:
+    if isinstance(reply.body, FormPostBody):
+        return render_alone(FormPost(submit_url=reply.body.url, fields=reply.body.fields))
+    return redirect(dict(reply.headers)["Location"])
 
 
 def consent_dialog(
@@ -141,22 +143,27 @@ def consent_dialog(
     return render(page, client=client)
 
 
-def _pending() -> tuple[Client, AuthorizationRequest]:
+@request.once_per_request
+def _resumed() -> AuthorizationGrant:
     pending = current_pending()
     if not (pending.client and pending.authorization):
         raise FlowExpired(None)
-    return pending.client, pending.authorization
+    return endpoint.resume(provider(), pending.client, pending.authorization)
 
 
 def _session_at(step: Step) -> Session | None:
     """The session, if it is still that of the user who was asked. Another tab may have switched accounts."""
-    session = current_session()
+    session, grant = current_session(), _resumed()
     is_same_user = session and session.user.id == request.parameter("uid")
-    return session if is_same_user and interactions.next_step(core(), *_pending(), session) is step else None
+    return (
+        session
+        if is_same_user and interactions.next_step(core(), grant.client, grant.authorization, session) is step
+        else None
+    )
 
 
 def _answered(prompt: str) -> None:
-    wanted = _pending()[1]
+    wanted = _resumed().authorization
     if prompt in wanted.prompt:
         wanted.prompt.remove(prompt)
         stored_requests.save(core(), wanted, current_pending().resume["flow"])

@@ -7,7 +7,7 @@ from flask import Flask
 from flask.sessions import SecureCookieSessionInterface
 from itsdangerous import URLSafeTimedSerializer
 
-from authserver.oauth.provider import Provider
+from authserver.accounts.core import Core
 from authserver.web import assets, authorize, device, embedded_reset, login, logout, recovery, upstream
 from authserver.web.account import changes, factors
 from authserver.web.signup import email_first, form, start, verification
@@ -41,11 +41,9 @@ class _BrowserCookie(SecureCookieSessionInterface):
         return self._signer
 
 
-def create(provider: Provider, route_key: str) -> Flask:
+def set_up(app: Flask, core: Core, route_key: str) -> None:
     """`route_key` is where in the WSGI environment the access log looks for the matched route."""
-    settings, cookie_keys = provider.core.settings, provider.core.keyring.keys("browser cookie")
-    app = Flask("authserver", static_folder=None, template_folder=None)
-    app.extensions["authserver"] = provider
+    settings, cookie_keys = core.settings, core.keyring.keys("browser cookie")
     # Flask's own session is only the browser's long-lived mark. A signed-in session is a row in the database.
     app.config.update(
         SECRET_KEY=cookie_keys[0],
@@ -68,9 +66,9 @@ def create(provider: Provider, route_key: str) -> Flask:
             flask.request.environ[route_key] = flask.request.url_rule.rule
 
     app.before_request(csrf.protect)
+    app.context_processor(lambda: {"csrf_token": request.csrf_token})  # For plugins' templates.
     app.after_request(responses.add_security_headers)
     error_pages.register(app)
     for module in _VIEWS:
         app.register_blueprint(module.blueprint)
     app.add_url_rule(settings.verification.url, view_func=verification.verify, methods=["GET", "POST"])
-    return app

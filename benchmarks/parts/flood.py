@@ -13,7 +13,7 @@ from contextlib import closing
 
 import sqlalchemy as sa
 
-from authserver.storage.database import Database
+from authserver.storage.extension import open_database
 from authserver.storage.tables import audit_events
 from benchmarks import driver, machine, report, rows
 from benchmarks.browser import Browser
@@ -88,5 +88,5 @@ def _cells(ordered: list[float]) -> list[str]:
 
 
 def _failed_checks(server: Ours) -> int:
-    with closing(Database(server.settings)) as db, db.read() as connection:
+    with closing(open_database(server.settings)) as db, db.read() as connection:
         return connection.scalar(sa.select(sa.func.count()).where(audit_events.c.event == "signin_failed")) or 0

@@ -21,7 +21,7 @@ from authserver.app import create_provider
 from authserver.config.client import Client
 from authserver.config.settings import Settings
 from authserver.oauth import consents, token_families
-from authserver.oauth.authorization import endpoint, responses
+from authserver.oauth.authorization import endpoint
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters
 from authserver.oauth.token_families import Grant
@@ -74,12 +74,11 @@ def _model(provider: Provider) -> tuple[Client, Grant]:
     user = management.add(core, caller, {"email": "model@example.com"}, {"name": "Test User"}, PASSWORD, ())
     proof = sessions.Proof(user.id, user.epoch, ["pwd"])
     session, _ = sessions.start(core, caller, proof, persistent=False, previous=None)
-    client, request = endpoint.receive(
-        provider, Parameters(parse_qsl(rows.authorization_query(new_secret(), new_id())))
-    )
+    asked = endpoint.receive(provider, Parameters(parse_qsl(rows.authorization_query(new_secret(), new_id()))))
+    client, request = asked.client, asked.authorization
     consents.remember(core, caller, user.id, client.client_id, request.consent_scopes)
-    answer = responses.approve(provider, client, request, session)
-    grant = token_families.by_code(core, dict(parse_qsl(answer.url.partition("?")[2]))["code"])
+    location = dict(endpoint.respond(asked, session).headers)["Location"]
+    grant = token_families.by_code(core, dict(parse_qsl(location.partition("?")[2]))["code"])
     assert grant
     token_families.advance(core, grant, client)
     return client, grant

@@ -25,7 +25,7 @@ from authserver.accounts import signals
 from authserver.config.protocol_settings import DEVICE_CODE
 from authserver.config.settings import Settings
 from authserver.storage import schema, tables
-from authserver.storage.database import Database
+from authserver.storage.extension import open_database
 from tests.storage import populate as people
 from tests.support import accounts
 from tests.support.mailbox import Mailbox
@@ -60,7 +60,7 @@ def restore(folder, path):
 
 
 def copy_to_postgres(source, server, revision):
-    db, found = Database(Settings.model_validate(server.settings)), sa.MetaData()
+    db, found = open_database(Settings.model_validate(server.settings)), sa.MetaData()
     found.reflect(source, only=lambda name, _: name != "alembic_version")
     with source.connect() as old, db.write(migrating=True) as tx:
         command.upgrade(schema.alembic_config(tx), revision)

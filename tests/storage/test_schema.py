@@ -13,7 +13,8 @@ from authserver.app import create_provider
 from authserver.config.errors import ConfigError
 from authserver.config.settings import Settings
 from authserver.storage import schema, tables
-from authserver.storage.database import Database, lock
+from authserver.storage.database import lock
+from authserver.storage.extension import open_database
 from migrations.draft import draft
 from tests.support.server import ROOT
 from tests.support.waiting import free_port, wait_for
@@ -59,7 +60,7 @@ def test_servers_that_start_together_migrate_once_and_agree_on_keys(configure, s
 
 def test_a_server_waits_out_the_long_migration_of_another(configure, stores, caplog):
     settings = Settings.model_validate(configure(stores=stores, blank=True).settings)
-    other, started = Database(settings), []
+    other, started = open_database(settings), []
     starter = threading.Thread(target=lambda: started.append(create_provider(settings)))
     with other.write(migrating=True) as tx:
         lock(tx, "migrations")

@@ -81,10 +81,12 @@ def find_secret(core: Core, secret: str) -> UserSecret | None:
     return UserSecret(user, row.client_id, row.created_at) if row and user and user.status == "active" else None
 
 
-def revoke_secret(core: Core, client_id: str, secret: str) -> None:
+def revoke_secret(core: Core, client: Client, secret: str) -> None:
+    if not client.mobile_api:
+        return
     is_this = user_secrets.c.secret_hash.in_(core.keyring.digests("user secret", secret))
     with core.db.write() as tx:
-        tx.execute(user_secrets.delete().where(is_this, user_secrets.c.client_id == client_id))
+        tx.execute(user_secrets.delete().where(is_this, user_secrets.c.client_id == client.client_id))
 
 
 def _sign_in(core: Core, caller: Caller, client: Client, user: User, password: str, names: tuple[str, str]) -> SignIn:
@@ -134,7 +136,10 @@ def _run_hook(core: Core, user: User, client: Client) -> str:
         if not connection.execute(sa.select(pending_hooks).where(is_owed)).first():
             return ""
     try:
-        signals.user_registered.send(user.id, email=user.sign_in_name, profile=user.profile, client_id=client.client_id)
+        with core.plugins.context():
+            signals.user_registered.send(
+                user.id, email=user.sign_in_name, profile=user.profile, client_id=client.client_id
+            )
     except Exception as error:  # A plugin can raise anything.
         log.exception("The user_registered hook failed for user %s", user.id)
         return profiles.one_line(str(error)) or type(error).__name__

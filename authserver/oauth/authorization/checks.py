@@ -20,17 +20,8 @@ RESPONSE_MODES = ("query", "fragment", "form_post")
 PROMPTS = ("none", "login", "consent", "select_account", "create")
 
 
-class Refusal(Exception):
-    """An error that goes to the client's redirect URI. A bare `ProtocolError` is shown to the user."""
-
-    def __init__(self, request: AuthorizationRequest, error: ProtocolError) -> None:
-        super().__init__(error.error)
-        self.request = request
-        self.error = error
-
-
 @dataclass(frozen=True)
-class Case:
+class Context:
     provider: Provider
     client: Client
     parameters: Parameters
@@ -44,7 +35,7 @@ def find_client(provider: Provider, parameters: Parameters) -> Client:
     raise ProtocolError("invalid_client", "client_id is not registered here.")
 
 
-def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
+def reply_target(client: Client, parameters: Parameters) -> AuthorizationRequest:
     """Just enough of the request to send an error to the client (RFC 6749 §4.1.2.1)."""
     parameters.refuse_repeats("redirect_uri")
     sent = parameters.get("redirect_uri")
@@ -54,7 +45,7 @@ def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
         raise invalid_request("Send the redirect_uri parameter.")
     state = parameters.echoed("state")
     request = AuthorizationRequest(client.client_id, sent or client.redirect_uris[0], bool(sent), state)
-    request.response_type = " ".join(sorted(parameters.words("response_type")))
+    request.response_type = parameters.response_type
     has_token = bool({"token", "id_token"} & set(parameters.words("response_type")))
     usable = ["fragment"] if has_token else ["query"] if request.is_legacy else ["query", "fragment"]
     if origin_of(request.redirect_uri) and not request.is_legacy:
@@ -64,20 +55,9 @@ def way_back(client: Client, parameters: Parameters) -> AuthorizationRequest:
     return request
 
 
-def check(provider: Provider, client: Client, parameters: Parameters) -> AuthorizationRequest:
-    case = Case(provider, client, parameters, way_back(client, parameters))
-    try:
-        parameters.refuse_repeats()
-        for step in CHECKS:
-            step(case)
-    except ProtocolError as error:
-        raise Refusal(case.request, error) from None
-    return case.request
-
-
-def check_response_type(case: Case) -> None:
-    case.parameters.require("response_type")
-    request, client = case.request, case.client
+def check_response_type(context: Context) -> None:
+    context.parameters.require("response_type")
+    request, client = context.request, context.client
     if request.response_type not in RESPONSE_TYPES:
         raise ProtocolError("unsupported_response_type", "Use one of the discovery document's response types.")
     if request.response_type not in client.response_types:
@@ -88,85 +68,85 @@ def check_response_type(case: Case) -> None:
         raise invalid_request("This client's tokens are bound to a key, so get them from the token endpoint.")
 
 
-def check_response_mode(case: Case) -> None:
-    if case.parameters.get("response_mode") not in (None, case.request.response_mode):
+def check_response_mode(context: Context) -> None:
+    if context.parameters.get("response_mode") not in (None, context.request.response_mode):
         raise invalid_request("This response_mode does not suit the response type or the redirect URI; leave it out.")
 
 
-def check_scope(case: Case) -> None:
-    case.request.scopes = scopes.requested(case.parameters, case.client, for_user=True)
-    if "id_token" in case.request.returns and "openid" not in case.request.scopes:
+def check_scope(context: Context) -> None:
+    context.request.scopes = scopes.requested(context.parameters, context.client, for_user=True)
+    if "id_token" in context.request.returns and "openid" not in context.request.scopes:
         raise invalid_request("Ask for the openid scope to get an ID token.")
 
 
-def check_resources(case: Case) -> None:
-    case.request.resources = scopes.resources(case.parameters, case.client.resources)
+def check_resources(context: Context) -> None:
+    context.request.resources = scopes.resources(context.parameters, context.client.resources)
 
 
-def check_pkce(case: Case) -> None:
-    required = case.client.is_public and "code" in case.request.returns and not case.request.is_legacy
-    case.request.code_challenge = pkce.challenge_of(case.parameters, required=required)
+def check_pkce(context: Context) -> None:
+    required = context.client.is_public and "code" in context.request.returns and not context.request.is_legacy
+    context.request.code_challenge = pkce.challenge_of(context.parameters, required=required)
 
 
-def check_proof_key(case: Case) -> None:
+def check_proof_key(context: Context) -> None:
     """RFC 9449 §10."""
-    case.request.proof_key = case.parameters.get("dpop_jkt")
-    if case.request.proof_key and not re.fullmatch(r"[A-Za-z0-9_-]{43}", case.request.proof_key):
+    context.request.proof_key = context.parameters.get("dpop_jkt")
+    if context.request.proof_key and not re.fullmatch(r"[A-Za-z0-9_-]{43}", context.request.proof_key):
         raise invalid_request("Set dpop_jkt to the SHA-256 thumbprint of the DPoP key.")
 
 
-def check_nonce(case: Case) -> None:
+def check_nonce(context: Context) -> None:
     """OIDC Core §3.2.2.1 and §3.3.2.11."""
-    if "id_token" in case.request.returns:
-        case.parameters.require("nonce")
-    case.request.nonce = case.parameters.echoed("nonce")
+    if "id_token" in context.request.returns:
+        context.parameters.require("nonce")
+    context.request.nonce = context.parameters.echoed("nonce")
 
 
-def check_prompt(case: Case) -> None:
-    prompt = case.request.prompt = case.parameters.words("prompt")
+def check_prompt(context: Context) -> None:
+    prompt = context.request.prompt = context.parameters.words("prompt")
     if not set(prompt) <= set(PROMPTS) or ("none" in prompt and len(prompt) > 1):
         raise invalid_request(f"Set prompt to none, or to some of {', '.join(PROMPTS[1:])}.")
 
 
-def check_max_age(case: Case) -> None:
-    if max_age := case.parameters.get("max_age"):
+def check_max_age(context: Context) -> None:
+    if max_age := context.parameters.get("max_age"):
         if not re.fullmatch(r"[0-9]{1,12}", max_age):
             raise invalid_request("Set max_age to a whole number of seconds.")
-        case.request.max_age = int(max_age)
+        context.request.max_age = int(max_age)
 
 
-def check_hints(case: Case) -> None:
-    case.request.login_hint = (case.parameters.get("login_hint") or "")[:254]
-    case.request.ui_locales = [tag[:35] for tag in case.parameters.words("ui_locales")[:10]]
-    if hint := case.parameters.get("id_token_hint"):
-        token = id_tokens.read_hint(case.provider, hint)
-        if token["aud"] != case.client.client_id:
+def check_hints(context: Context) -> None:
+    context.request.login_hint = (context.parameters.get("login_hint") or "")[:254]
+    context.request.ui_locales = [tag[:35] for tag in context.parameters.words("ui_locales")[:10]]
+    if hint := context.parameters.get("id_token_hint"):
+        token = id_tokens.read_hint(context.provider, hint)
+        if token["aud"] != context.client.client_id:
             raise invalid_request("Send an ID token that was issued to this client as id_token_hint.")
-        case.request.subject = token["sub"]
+        context.request.subject = token["sub"]
 
 
-def check_acr(case: Case) -> None:
-    case.request.wants_second_factor = _prefers_second_factor(case.parameters.words("acr_values"))
+def check_acr(context: Context) -> None:
+    context.request.wants_second_factor = _prefers_second_factor(context.parameters.words("acr_values"))
 
 
-def check_claims(case: Case) -> None:
+def check_claims(context: Context) -> None:
     """OIDC Core §5.5. A claim outside the client's scopes is left out, not refused."""
-    wishes = _claim_wishes(case.parameters.get("claims") or "{}")
+    wishes = _claim_wishes(context.parameters.get("claims") or "{}")
     for place, named in wishes.items():
-        if allowed := [name for name in named if claims.SCOPE_OF.get(name) in case.client.scopes]:
-            case.request.claims[place] = allowed
+        if allowed := [name for name in named if claims.SCOPE_OF.get(name) in context.client.scopes]:
+            context.request.claims[place] = allowed
     if subject := wishes["id_token"].get("sub", {}).get("value"):
-        if case.request.subject not in (None, subject):
+        if context.request.subject not in (None, subject):
             raise invalid_request("id_token_hint and the requested sub claim name different users.")
-        case.request.subject = str(subject)
+        context.request.subject = str(subject)
     acr = wishes["id_token"].get("acr", {})
     values = acr["values"] if isinstance(acr.get("values"), list) else [acr["value"]] if "value" in acr else []
     if acr.get("essential") and values:  # §5.5.1.1
         known = [value for value in claims.ACR_VALUES if value in values]
         if not known:
             raise ProtocolError("unmet_authentication_requirements", "Ask for one of acr_values_supported.")
-        case.request.acr = known[0] if len(known) == 1 else None
-    case.request.wants_second_factor |= _prefers_second_factor(values)
+        context.request.acr = known[0] if len(known) == 1 else None
+    context.request.wants_second_factor |= _prefers_second_factor(values)
 
 
 def _prefers_second_factor(values: list[Any]) -> bool:
@@ -184,7 +164,15 @@ def _claim_wishes(text: str) -> dict[str, dict[str, dict[str, Any]]]:
         raise invalid_request("Set claims to a JSON object as in OpenID Connect Core, section 5.5.") from None
 
 
-CHECKS: tuple[Callable[[Case], None], ...] = (
+def check_client_entry(context: Context) -> None:
+    request, client = context.request, context.client
+    if request.response_type not in client.response_types or not set(request.resources) <= set(client.resources):
+        raise ProtocolError("unauthorized_client", "The client's entry has changed. Ask again.")
+
+
+# For a request that passed the others some time ago.
+RECHECKS: tuple[Callable[[Context], None], ...] = (check_client_entry,)
+CHECKS: tuple[Callable[[Context], None], ...] = (
     check_response_type,
     check_response_mode,
     check_scope,

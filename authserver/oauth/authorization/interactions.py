@@ -7,8 +7,8 @@ from authserver.accounts.core import Core
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.oauth import consents
-from authserver.oauth.authorization.checks import Refusal
 from authserver.oauth.authorization.request import AuthorizationRequest
+from authserver.oauth.authorization.responses import RedirectedError
 from authserver.oauth.errors import ProtocolError
 
 
@@ -23,12 +23,12 @@ class Step(Enum):
 
 
 def next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:
-    if request.response_type not in client.response_types or not set(request.resources) <= set(client.resources):
-        raise Refusal(request, ProtocolError("unauthorized_client", "The client's entry has changed. Ask again."))
     step = _next_step(core, client, request, session)
     if step and "none" in request.prompt:
         error, action = step.value
-        raise Refusal(request, ProtocolError(error, f"The user must {action}; ask again without prompt=none."))
+        raise RedirectedError(
+            core, request, ProtocolError(error, f"The user must {action}; ask again without prompt=none.")
+        )
     return step
 
 
@@ -45,7 +45,9 @@ def _next_step(core: Core, client: Client, request: AuthorizationRequest, sessio
         return Step.SIGN_IN
     is_someone_else = request.subject not in (None, session.user.id)
     if is_new and is_someone_else:  # OIDC Core §3.1.2.2
-        raise Refusal(request, ProtocolError("login_required", "Another user signed in than the one asked for."))
+        raise RedirectedError(
+            core, request, ProtocolError("login_required", "Another user signed in than the one asked for.")
+        )
     is_stale = request.max_age is not None and time.time() - session.signed_in_ms / 1000 > request.max_age
     if not is_new and (is_someone_else or is_stale or "login" in request.prompt):
         return Step.SIGN_IN

@@ -4,7 +4,9 @@ import time
 from dataclasses import asdict, dataclass, field, replace
 
 from authserver.accounts.core import Core
+from authserver.config.client import Client
 from authserver.oauth.claims import SCOPE_OF
+from authserver.oauth.request import Parameters, Request
 from authserver.storage.keyring import new_id
 
 PENDING_SECONDS = 86400
@@ -51,6 +53,14 @@ class AuthorizationRequest:
         """A claim that is asked for by name needs the consent that its scope needs."""
         behind_claims = [SCOPE_OF[name] for names in self.claims.values() for name in names]
         return list(dict.fromkeys([*self.scopes, *behind_claims]))
+
+
+class CheckedRequest(Request):
+    """A request that was checked earlier, when it was pushed or before the user signed in, as Authlib takes it."""
+
+    def __init__(self, core: Core, client: Client, authorization: AuthorizationRequest) -> None:
+        super().__init__("GET", core.settings.issuer, Parameters([("response_type", authorization.response_type)]))
+        self.client, self.authorization = client, authorization
 
 
 def save(core: Core, request: AuthorizationRequest, flow: str | None = None, seconds: int = PENDING_SECONDS) -> str:

@@ -6,35 +6,21 @@ from urllib.parse import unquote, unquote_plus
 
 from authserver.accounts import throttle
 from authserver.config.client import Client
-from authserver.oauth.errors import ProtocolError, invalid_client, invalid_request
+from authserver.oauth.errors import ProtocolError, invalid_client
 from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
 
+# In the order in which Authlib tries them.
+CONFIDENTIAL_METHODS = ["client_secret_basic", "client_secret_post", "private_key_jwt"]
+METHODS = [*CONFIDENTIAL_METHODS, "none"]
 _WRONG_SECRET = "Check the client's id and secret."
 
 
 def register(provider: Provider) -> None:
-    provider.client_authenticators["client_secret_basic"] = lambda request: _basic(provider, request)
-    provider.client_authenticators["client_secret_post"] = lambda request: _post(provider, request)
-
-
-def names_a_client(request: Request) -> bool:
-    return bool(_ways(request) or "client_id" in request.form)
-
-
-def authenticate(provider: Provider, request: Request) -> Client:
-    if _ways(request) > 1:
-        raise invalid_request("Authenticate the client in one way only.")
-    named = request.parameters.get("client_id")
-    for authenticator in provider.client_authenticators.values():
-        if client := authenticator(request):
-            if named not in (None, client.client_id):
-                raise invalid_client("client_id names another client than the credentials do.")
-            return client
-    client = provider.query_client(named)
-    if not client or not client.is_public or _ways(request):
-        raise invalid_client("Send a registered client_id, with its credentials if it has any.")
-    return client
+    """These replace Authlib's own, which count no failures and read only one spelling of Basic credentials."""
+    provider.register_client_auth_method("client_secret_basic", lambda _, request: _basic(provider, request))
+    provider.register_client_auth_method("client_secret_post", lambda _, request: _post(provider, request))
+    provider.register_client_auth_method("none", lambda _, request: _none(provider, request))
 
 
 def check_proof(provider: Provider, address: str, client: Client, check: Callable[[], None]) -> None:
@@ -62,18 +48,30 @@ def check_secret(provider: Provider, address: str, client: Client | None, *spell
     return client
 
 
-def _ways(request: Request) -> int:
-    return (
-        (request.credentials[0] == "basic") + ("client_secret" in request.form) + ("client_assertion" in request.form)
-    )
-
-
 def _basic(provider: Provider, request: Request) -> Client | None:
-    scheme, encoded = request.credentials
-    if scheme != "basic":
+    if request.credentials[0] != "basic":
         return None
+    client, secret = _read_basic(provider, request)
+    if client and client.is_public and not secret:
+        return None
+    return check_secret(provider, request.address, client, *_spellings(secret))
+
+
+def _none(provider: Provider, request: Request) -> Client:
+    """Some libraries name a public client in a Basic header with an empty secret."""
+    has_credentials: object
+    if request.credentials[0] == "basic":
+        client, has_credentials = _read_basic(provider, request)
+    else:
+        client, has_credentials = provider.query_client(request.parameters.get("client_id")), request.credential_count
+    if not client or not client.is_public or has_credentials:
+        raise invalid_client("Send a registered client_id, with its credentials if it has any.")
+    return client
+
+
+def _read_basic(provider: Provider, request: Request) -> tuple[Client | None, str]:
     try:
-        raw = base64.b64decode(encoded + "==")
+        raw = base64.b64decode(request.credentials[1] + "==")
     except ValueError:
         raise invalid_client("Send Basic credentials as base64 of client_id:client_secret.") from None
     try:
@@ -81,10 +79,7 @@ def _basic(provider: Provider, request: Request) -> Client | None:
     except UnicodeDecodeError:
         text = raw.decode("latin-1")
     client_id, _, secret = text.partition(":")
-    client = next(filter(None, map(provider.query_client, _spellings(client_id))), None)
-    if client and client.is_public and not secret:
-        return client
-    return check_secret(provider, request.address, client, *_spellings(secret))
+    return next(filter(None, map(provider.query_client, _spellings(client_id))), None), secret
 
 
 def _post(provider: Provider, request: Request) -> Client | None:

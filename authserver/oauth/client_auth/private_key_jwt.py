@@ -17,7 +17,7 @@ MAX_LIFETIME_SECONDS = 3600
 
 
 def register(provider: Provider) -> None:
-    provider.client_authenticators["private_key_jwt"] = lambda request: _authenticate(provider, request)
+    provider.register_client_auth_method("private_key_jwt", lambda _, request: _authenticate(provider, request))
     for endpoint in ("token", "introspection", "revocation"):
         provider.metadata[f"{endpoint}_endpoint_auth_signing_alg_values_supported"] = client_keys.ALGORITHMS
 

@@ -6,11 +6,11 @@ from typing import Any
 from authserver.accounts.codes import OneTimeCode
 from authserver.config.client import Client
 from authserver.oauth import embedded_reset, pkce, token_families
-from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import invalid_client, invalid_grant
 from authserver.oauth.grants.base import UserGrant
 from authserver.oauth.provider import Reply
 from authserver.oauth.request import Request
+from authserver.oauth.token_families import CodeBinding
 
 
 class AuthorizationCodeGrant(UserGrant):
@@ -23,23 +23,23 @@ class AuthorizationCodeGrant(UserGrant):
 
     def validate_token_request(self) -> None:
         core, parameters = self.server.core, self.request.parameters
-        is_named = authentication.names_a_client(self.request)
+        is_named = self.request.credential_count or "client_id" in self.request.form
         client = self.authenticate_token_endpoint_client() if is_named else None
         code = parameters.require("code")
         grant = token_families.by_code(core, code)
         self.reset = None if grant else embedded_reset.find_code(self.server, code)
-        if grant:
-            binding = grant.details["code"] | {"client_id": grant.client_id}
-        elif self.reset:
-            binding = self.reset.context | {"is_legacy": True, "redirect_uri_sent": True}
+        if grant and (binding := grant.details.code):
+            self._check_binding(client, grant.client_id, binding)
+            pkce.check_verifier(parameters, binding.challenge)
+            self.accept(grant)
+            self.nonce = binding.nonce
+            if grant.generation == 0 and binding.expires_at <= time.time():
+                raise invalid_grant("The code has expired. Exchange it within a minute.")
+        elif reset := self.reset:
+            binding = CodeBinding(reset.context["redirect_uri"], True, None, None, True, reset.expires_at)
+            self._check_binding(client, reset.context["client_id"], binding)
         else:
             raise invalid_grant("The code is unknown, expired or revoked. Start the sign-in again.")
-        self._check_binding(client or self._client_named_by(binding), binding)
-        if grant:
-            pkce.check_verifier(parameters, binding["challenge"])
-            self.accept(grant)
-            if grant.generation == 0 and binding["expires_at"] <= time.time():
-                raise invalid_grant("The code has expired. Exchange it within a minute.")
 
     def create_token_response(self) -> Reply:
         if self.reset:
@@ -50,21 +50,21 @@ class AuthorizationCodeGrant(UserGrant):
                 self.server.core, self.request.caller(), self.grant.user.id, self.grant.id, "code_reused"
             )
             raise invalid_grant("The code was used before, so its tokens are revoked. Start the sign-in again.")
-        reply = self.tokens(nonce=self.grant.details["code"]["nonce"])
+        reply = self.tokens(nonce=self.nonce)
         if self.request.parameters.get("grant_type") == "code":
             reply.body["token"] = reply.body["access_token"]
         return reply
 
-    def _client_named_by(self, binding: dict[str, Any]) -> Client:
-        """An app's reset page sends no client_id, and cannot tell a reset code from a sign-in's."""
-        client = self.server.query_client(binding["client_id"])
-        if not (binding["is_legacy"] and client and client.is_public):
-            raise invalid_client("Send client_id, with the client's credentials if it has any.")
-        return self.admit(client)
-
-    def _check_binding(self, client: Client, binding: dict[str, Any]) -> None:
-        if client.client_id != binding["client_id"]:
+    def _check_binding(self, client: Client | None, client_id: str, binding: CodeBinding) -> None:
+        if (client or self._client_named_by_code(client_id, binding)).client_id != client_id:
             raise invalid_grant("The code was issued to another client.")
         sent = self.request.parameters.get("redirect_uri")
-        if (sent or binding["redirect_uri_sent"]) and sent != binding["redirect_uri"]:
+        if (sent or binding.redirect_uri_sent) and sent != binding.redirect_uri:
             raise invalid_grant("Send the same redirect_uri as in the authorization request.")
+
+    def _client_named_by_code(self, client_id: str, binding: CodeBinding) -> Client:
+        """An app's reset page sends no client_id, and cannot tell a reset code from a sign-in's."""
+        client = self.server.query_client(client_id)
+        if not (binding.is_legacy and client and client.is_public):
+            raise invalid_client("Send client_id, with the client's credentials if it has any.")
+        return self.admit(client)

@@ -19,17 +19,18 @@ class TokenGrant(BaseGrant, TokenEndpointMixin):
     """Authlib calls `validate_token_request`, then `create_token_response`."""
 
     GRANT_TYPE: Any
+    TOKEN_ENDPOINT_AUTH_METHODS = authentication.METHODS
     server: Provider
     request: Request
 
     def authenticate_token_endpoint_client(self) -> Client:
-        return self.admit(authentication.authenticate(self.server, self.request))
+        """Authlib leaves it to each grant to ask whether the client may use it."""
+        return self.admit(super().authenticate_token_endpoint_client())
 
     def admit(self, client: Client) -> Client:
         if not client.check_grant_type(self.GRANT_TYPE):
             raise ProtocolError("unauthorized_client", f"Add {self.GRANT_TYPE} to this client's grant_types.")
-        for check in self.server.token_checks:
-            check(self.request, client)
+        self.server.check_token_request(self.request, client)
         self.request.client = client
         return client
 
@@ -44,17 +45,16 @@ class UserGrant(TokenGrant):
     def accept(self, grant: Grant) -> None:
         """Check that this request may draw on the grant."""
         self.grant = grant
-        if grant.details.get("proof_key") not in (None, self.request.proof_key):  # RFC 9449 §5 and §10
+        if grant.details.proof_key not in (None, self.request.proof_key):  # RFC 9449 §5 and §10
             raise invalid_grant("Send a DPoP proof by the key that this grant is bound to.")
         self.scopes = scopes.still_allowed(grant.scopes, self.client)
-        self.audience = scopes.audience(self.request.parameters, self.client, grant.details.get("resources", ()))
+        self.audience = scopes.audience(self.request.parameters, self.client, grant.details.resources or ())
 
     def redeem(self, generation: int = 0) -> bool:
         """Spend a code or a refresh token. A public client's next ones are bound to its DPoP key (RFC 9449 §5)."""
-        binding = {"proof_key": self.request.proof_key if self.client.is_public else None}
-        changes = binding if binding["proof_key"] != self.grant.details.get("proof_key") else {}
+        proof_key = self.request.proof_key if self.client.is_public else None
         is_current = self.grant.generation == generation
-        return is_current and token_families.advance(self.server.core, self.grant, self.client, **changes)
+        return is_current and token_families.advance(self.server.core, self.grant, self.client, proof_key)
 
     def tokens(self, generation: int = 0, nonce: str | None = None) -> Reply:
         provider, client, grant = self.server, self.client, self.grant

@@ -25,7 +25,7 @@ class RefreshTokenGrant(UserGrant):
             or grant.rotations[-1] + token_families.lifetime(core, client, "refresh_token") <= time.time()
         ):
             raise invalid_grant("The refresh token has expired. Start the sign-in again.")
-        if core.requires_second_factor(client) and MULTI_FACTOR not in grant.details["methods"]:
+        if core.requires_second_factor(client) and MULTI_FACTOR not in grant.details.methods:
             raise invalid_grant("A second factor is now required. Start the sign-in again.")
         self.accept(grant)
         self.scopes = scopes.narrowed(self.request.parameters, self.scopes)

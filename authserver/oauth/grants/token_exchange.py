@@ -62,7 +62,7 @@ class TokenExchangeGrant(TokenGrant):
             raise invalid_request("subject_token is meant for another audience than this client.")
         if subject.proof_key and subject.proof_key != self.request.proof_key and (is_own or not client.introspect_any):
             raise invalid_request("subject_token is bound to a key; send a DPoP proof by that key.")
-        if client.require_second_factor and MULTI_FACTOR not in subject.grant.details["methods"]:
+        if client.require_second_factor and MULTI_FACTOR not in subject.grant.details.methods:
             raise invalid_request("This client needs a subject_token from a sign-in with a second factor.")
 
     def _actor(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from authserver.config.client import Client
 from authserver.oauth import claims as user_claims
 from authserver.oauth import scopes, token_families
 from authserver.oauth.provider import Provider
-from authserver.oauth.token_families import Grant
+from authserver.oauth.token_families import Grant, GrantDetails
 from authserver.storage.database import upsert
 from authserver.storage.keyring import new_id
 from authserver.storage.prepared import Prepared
@@ -74,7 +74,10 @@ def issue(
 
 def issue_own(provider: Provider, session: Session) -> str:
     """A short-lived token for userinfo, which ends with the session."""
-    grant = token_families.create(provider.core, session, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS)
+    details = GrantDetails.of_session(session)
+    grant = token_families.create(
+        provider.core, session.user, session.id, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS, details
+    )
     return str(issue(provider, _OWN_CLIENT, grant.scopes, grant)["access_token"])
 
 

@@ -28,8 +28,10 @@ def issue(
     core, now, algorithm = provider.core, int(time.time()), client.id_token_signed_response_alg
     claims = user_claims.of_user(core, grant.user, scopes, user_claims.named(grant.details, "id_token", client))
     claims |= user_claims.of_sign_in(grant.details)
-    claims |= {"iss": core.settings.issuer, "aud": client.client_id, "sid": grant.session_id, "iat": now}
+    claims |= {"iss": core.settings.issuer, "aud": client.client_id, "iat": now}
     claims["exp"] = now + token_families.lifetime(core, client, "id_token")
+    if grant.session_id:
+        claims["sid"] = grant.session_id
     if nonce:
         claims["nonce"] = nonce
     for name, value in (("at_hash", access_token), ("c_hash", code)):

@@ -1,53 +1,84 @@
 """Token introspection (RFC 7662)."""
 
 import time
+from dataclasses import dataclass
 from typing import Any
+
+from authlib.oauth2.rfc7662 import IntrospectionEndpoint
 
 from authserver.accounts.signup import mobile_api
 from authserver.config.client import Client
 from authserver.oauth import claims, scopes, token_families
 from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import invalid_client
-from authserver.oauth.provider import Provider, Reply
+from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
 from authserver.oauth.tokens import access_tokens
 
 
-def introspect(provider: Provider, request: Request) -> Reply:
-    request.parameters.refuse_repeats()
-    client = authentication.authenticate(provider, request)
-    if client.is_public:  # §2.1
-        raise invalid_client("Introspect with a confidential client.")
-    text = request.parameters.require("token")
-    # Each kind is told by its own seal, so token_type_hint is not needed.
-    facts = _access_token(provider, text) or _refresh_token(provider, text, client) or _user_secret(provider, text)
-    if not facts or not (client.introspect_any or facts["client_id"] == client.client_id):
-        return Reply(200, {"active": False})
-    return Reply(200, {"active": True, "iss": provider.core.settings.issuer, **facts})
+def register(provider: Provider) -> None:
+    provider.register_endpoint(_Endpoint)
+
+
+@dataclass(slots=True)
+class _Token:
+    """A token of any kind. `members` are those of §2.2."""
+
+    members: dict[str, Any]
+
+    def is_expired(self) -> bool:
+        return "exp" in self.members and self.members["exp"] <= time.time()
+
+    def is_revoked(self) -> bool:
+        return False  # A revoked token is not found.
+
+
+class _Endpoint(IntrospectionEndpoint):
+    CLIENT_AUTH_METHODS = authentication.METHODS
+    server: Provider
+
+    def check_params(self, request: Request, client: Client) -> None:
+        """Authlib refuses an unknown token_type_hint, which a server may ignore (§2.1)."""
+        request.parameters.refuse_repeats()
+        if client.is_public:  # §2.1
+            raise invalid_client("Introspect with a confidential client.")
+        request.parameters.require("token")
+
+    def query_token(self, token_string: str, token_type_hint: str | None) -> _Token | None:
+        """Each kind is told by its own seal, so the hint is not needed."""
+        for describe in (_access_token, _refresh_token, _user_secret):
+            if members := describe(self.server, token_string):
+                return _Token(members)
+        return None
+
+    def check_permission(self, token: _Token, client: Client, request: Request) -> bool:
+        """A refresh token is shown to its own client only, so that no resource server takes it for an access token."""
+        is_own: bool = token.members["client_id"] == client.client_id
+        return is_own or (client.introspect_any and token.members["token_type"] != "refresh_token")
+
+    def introspect_token(self, token: _Token) -> dict[str, Any]:
+        return {"active": True, "iss": self.server.core.settings.issuer, **token.members}
 
 
 def _access_token(provider: Provider, text: str) -> dict[str, Any] | None:
     if not (token := access_tokens.read(provider, text)):
         return None
-    facts = {name: value for name, value in token.claims.items() if name != "gid"}
-    facts |= {"scope": " ".join(token.scopes), "token_type": "DPoP" if token.proof_key else "Bearer"}
+    members = {name: value for name, value in token.claims.items() if name != "gid"}
+    members |= {"scope": " ".join(token.scopes), "token_type": "DPoP" if token.proof_key else "Bearer"}
     if not token.grant:
-        return facts | {"sub": token.client.client_id}
-    return facts | {"sub": token.grant.user.id} | claims.of_sign_in(token.grant.details)
+        return members | {"sub": token.client.client_id}
+    return members | {"sub": token.grant.user.id} | claims.of_sign_in(token.grant.details)
 
 
-def _refresh_token(provider: Provider, text: str, client: Client) -> dict[str, Any] | None:
-    """Shown to its own client only, so that no resource server takes it for an access token."""
+def _refresh_token(provider: Provider, text: str) -> dict[str, Any] | None:
     grant, generation = token_families.by_refresh_token(provider.core, text) or (None, 0)
-    if not grant or generation != grant.generation or grant.client_id != client.client_id:
+    if not grant or generation != grant.generation or not (client := provider.query_client(grant.client_id)):
         return None
     issued_at = int(grant.rotations[-1])
     expires_at = issued_at + token_families.lifetime(provider.core, client, "refresh_token")
-    if expires_at <= time.time():
-        return None
     scope = " ".join(scopes.still_allowed(grant.scopes, client))
-    facts = {"client_id": grant.client_id, "sub": grant.user.id, "scope": scope}
-    return facts | {"token_type": "refresh_token", "iat": issued_at, "exp": expires_at}
+    members = {"client_id": grant.client_id, "sub": grant.user.id, "scope": scope}
+    return members | {"token_type": "refresh_token", "iat": issued_at, "exp": expires_at}
 
 
 def _user_secret(provider: Provider, text: str) -> dict[str, Any] | None:
@@ -55,5 +86,5 @@ def _user_secret(provider: Provider, text: str) -> dict[str, Any] | None:
     client = provider.query_client(secret.client_id) if secret else None
     if not (secret and client and client.mobile_api):
         return None
-    facts = {"client_id": secret.client_id, "sub": secret.user.id, "username": secret.user.sign_in_name}
-    return facts | {"token_type": "user_secret", "iat": secret.created_at}
+    members = {"client_id": secret.client_id, "sub": secret.user.id, "username": secret.user.sign_in_name}
+    return members | {"token_type": "user_secret", "iat": secret.created_at}

@@ -32,9 +32,14 @@ def protect() -> None:
     ):
         return
     try:
-        validate_csrf(request.parameter("csrf"))
+        validate_csrf(request.parameter("csrf") or _usual_token())
     except ValidationError:
         raise FormExpired from None
     # The token is in a URL, and URLs leak.
     if request.is_from_another_site():
         raise FormExpired
+
+
+def _usual_token() -> str:
+    """Where Flask-WTF's forms and scripts put it, as a plugin's will."""
+    return flask.request.headers.get("X-CSRFToken") or request.field("csrf_token")

@@ -9,6 +9,7 @@ from authserver.accounts.errors import AccountError
 from authserver.oauth.errors import ProtocolError
 from authserver.parsing import BadInput
 from authserver.rendering.contract.signin import Error
+from authserver.storage.database import OUTAGES
 from authserver.storage.outages import StoreUnavailable
 from authserver.web.support.csrf import FormExpired
 from authserver.web.support.pending import FlowExpired, current_pending
@@ -41,7 +42,7 @@ def _page_for(error: Exception) -> Response:
             return _page(400, str(error.error), detail=error.description)
         case BadInput():
             return _page(error.status, "invalid_request", detail=str(error))
-        case StoreUnavailable():
+        case _ if isinstance(error, (StoreUnavailable, *OUTAGES)):  # The latter from a plugin's own session.
             log.error("Unavailable: %s", error)
             response = _page(503, "temporarily_unavailable")
             response.headers["Retry-After"] = "5"

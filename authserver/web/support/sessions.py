@@ -53,7 +53,9 @@ def sign_in_and_continue(proof: Proof, *, persistent: bool = False) -> Response:
 
 def landing_url(completed: CompletedSignup) -> str:
     """Where a new user goes: a plugin's choice, the pending sign-in, `ready_page`, the setting."""
-    chosen = signals.first_answer(signals.signup_confirm_redirect, completed.proof.user_id)
+    chosen = signals.first_answer(
+        signals.signup_confirm_redirect, completed.proof.user_id, context=core().plugins.context
+    )
     ready_page = redirects.allowed(core(), completed.ready_page or "")
     settings = core().settings
     return settings.url(chosen or current_pending().destination or ready_page or settings.verification.redirect_url)

@@ -1,0 +1,47 @@
+"""Flask-SQLAlchemy, which makes two engines for the one database.
+
+Ours commits each statement unless an operation begins a transaction. The default one, behind `db.session` and
+`db.engine`, has ordinary transactions and its own pool, so that plugins cannot use up our connections.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from flask import Flask
+from flask_sqlalchemy import SQLAlchemy
+
+from authserver.config.settings import Settings
+from authserver.storage import database
+from authserver.storage.database import Database
+
+OWN_BIND = "authserver"
+
+# Its metadata holds plugins' tables only, so that `drop_all`, the purge and the migrations each keep to their own.
+db = SQLAlchemy()
+
+
+def open_database(settings: Settings, app: Flask | None = None) -> Database:
+    url = sa.make_url(settings.database_url or f"sqlite:///{settings.data_dir / 'authserver.db'}")
+    options: Any
+    if url.get_backend_name() == "sqlite":
+        url, options = url.set(database=_private_file(url.database or "")), database.sqlite_options
+    else:
+        from authserver.storage.postgres import options  # Only those who use the driver pay for loading it.
+    app = app or Flask(__name__)
+    app.config.update(
+        SQLALCHEMY_DATABASE_URI=url,
+        SQLALCHEMY_ENGINE_OPTIONS=options(autocommit=False),
+        SQLALCHEMY_BINDS={OWN_BIND: {"url": url, **options(autocommit=True)}},
+    )
+    db.init_app(app)
+    with app.app_context():
+        return Database(db.engines[OWN_BIND], db.engine)
+
+
+def _private_file(name: str) -> str:
+    path = Path(name).absolute()  # Flask-SQLAlchemy would look for a relative path in Flask's instance folder.
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not path.exists():
+        path.touch(mode=0o600)
+    return str(path)
