@@ -22,6 +22,7 @@ class Identity(NamedTuple):
     verified: bool
     label: str | None = None
     is_unique: bool = True
+    link_only: bool = False
 
     def describe(self) -> dict[str, Any]:
         return {**self.handle._asdict(), "is_verified": self.verified, "is_unique": self.is_unique}
@@ -36,6 +37,7 @@ class User:
     profile: dict[str, Any]
     created_at: int
     updated_at: int
+    factor_epoch: int
     identities: Sequence[Identity]
 
     def identity(self, kind: str) -> Identity | None:
@@ -67,6 +69,7 @@ COLUMNS = (
     identities.c.verified,
     identities.c.label,
     identities.c.claim,
+    identities.c.link_only,
 )
 _WIDTH = len(users.c)
 _WITH_IDENTITIES = users.outerjoin(identities)
@@ -89,8 +92,8 @@ def from_rows(rows: Sequence[Sequence[Any]]) -> User:
     """Build one user from rows that start with COLUMNS."""
     own = sorted(tuple(row[_WIDTH : len(COLUMNS)]) for row in rows if row[_WIDTH] is not None)
     found = [
-        Identity(Handle(kind, key), bool(verified), label, claim is not None)
-        for _, kind, key, verified, label, claim in own
+        Identity(Handle(kind, key), bool(verified), label, claim is not None, bool(link_only))
+        for _, kind, key, verified, label, claim, link_only in own
     ]
     values: list[Any] = [*rows[0][:_WIDTH], found]
     return User(*values)

@@ -1,6 +1,6 @@
 """Users and what they sign in with."""
 
-from sqlalchemy import JSON, BigInteger, Boolean, Column, Index, Integer, Table, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Index, Integer, Table, Text, false
 
 from authserver.storage.tables.base import Serial, metadata, owner, timestamp
 
@@ -15,6 +15,8 @@ users = Table(
     Column("profile", JSON, nullable=False),
     timestamp("created_at"),
     timestamp("updated_at"),
+    # Goes up with each new second factor, which browsers from before have not shown.
+    Column("factor_epoch", Integer, nullable=False, server_default="0"),
     Index(None, "status", "created_at"),
 )
 
@@ -29,6 +31,19 @@ identities = Table(
     # Who signs in with this identity; see accounts/identities.py.
     Column("claim", Text, unique=True),
     Column("label", Text),
+    # Verified by a link alone, so perhaps not by whoever has the password; see accounts/ownership.py.
+    Column("link_only", Boolean, nullable=False, server_default=false()),
+)
+
+# How a pending user signed up. `browser_hash` names the browser of a `form` sign-up.
+signups = Table(
+    "signups",
+    metadata,
+    owner(primary_key=True),
+    Column("flow", Text, nullable=False),
+    Column("client_id", Text),
+    Column("browser_hash", Text),
+    timestamp("created_at"),
 )
 
 user_groups = Table(
@@ -64,6 +79,8 @@ one_time_codes = Table(
     Column("context", Text, nullable=False),
     timestamp("code_expires_at"),
     timestamp("expires_at", index=True),
+    # The browser or user that asked for it, and whose wrong tries `attempts` counts.
+    Column("asker_hash", Text),
 )
 
 user_secrets = Table(

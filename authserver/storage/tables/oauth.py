@@ -79,4 +79,6 @@ registered_clients = Table(
     Column("secret_hash", Text),
     Column("token_hash", Text, nullable=False),
     timestamp("created_at"),
+    # Empty once the client has been used.
+    timestamp("expires_at", index=True, nullable=True),
 )
