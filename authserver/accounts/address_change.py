@@ -1,6 +1,6 @@
 """A signed-in user's new email address or mobile number: the new one is confirmed, and the old one is told."""
 
-from authserver.accounts import addresses, codes, errors, events, identities, messages, users
+from authserver.accounts import addresses, codes, errors, events, identities, messages, ownership, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
@@ -9,6 +9,7 @@ from authserver.rendering.contract.account import AddressCodeEmail, AddressCodeS
 
 
 def request(core: Core, caller: Caller, user: User, kind: str, typed: str) -> Handle:
+    ownership.require_proven(user)
     recipient = addresses.of_type(kind, typed, core.settings.phone_region)
     messages.admit(core, caller, recipient, Purpose.ADDRESS_CHANGE)
     is_taken = users.find_owner(core, recipient) is not None
@@ -16,18 +17,19 @@ def request(core: Core, caller: Caller, user: User, kind: str, typed: str) -> Ha
         raise identities.in_use(recipient)
     template = AddressCodeEmail if kind == EMAIL else AddressCodeSms
     with core.db.write() as tx:
-        issued = codes.issue(core, tx, Purpose.ADDRESS_CHANGE, recipient, user.id)
+        issued = codes.issue(core, tx, Purpose.ADDRESS_CHANGE, recipient, user.id, user.id)
         messages.send(core, tx, caller, template(code=issued.code, uid=user.id), None if is_taken else recipient, user)
     return recipient
 
 
 def confirm(core: Core, caller: Caller, user: User, recipient: Handle, typed: str) -> None:
-    code = codes.check(core, caller, Purpose.ADDRESS_CHANGE, recipient, typed)
+    code = codes.check(core, caller, Purpose.ADDRESS_CHANGE, recipient, user.id, typed)
     if code.user_id != user.id:
         raise errors.ExpiredCode
     with core.db.write() as tx:
         identities.reserve(tx, recipient)
         user = users.locked(tx, user.id)
+        ownership.require_proven(user)
         codes.spend(tx, code)
         old = user.identity(recipient.type)
         identities.attach(core, tx, caller, user.id, Identity(recipient, True))

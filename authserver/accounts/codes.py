@@ -1,4 +1,8 @@
-"""One-time codes. Each is a short code to type and a long token for a link; spending one spends both."""
+"""One-time codes. Each is a short code to type and a long token for a link; spending one spends both.
+
+Whoever asks for a code, a browser or a signed-in user, gets a few tries of their own. So an outsider can neither use
+up the owner's tries nor replace the owner's short code, and pays with a throttled message for each handful of guesses.
+"""
 
 import re
 import secrets
@@ -11,9 +15,10 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import errors, throttle, users
+from authserver.accounts import errors, throttle
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.core import Caller, Core
+from authserver.accounts.throttle import Guess
 from authserver.storage.database import lock
 from authserver.storage.keyring import new_id, new_secret
 from authserver.storage.tables import one_time_codes as table
@@ -31,11 +36,14 @@ class Purpose(StrEnum):
     MOBILE_ACTIVATION = "mobile_activation"
     ADDRESS_CHANGE = "address_change"
     PREFILL = "prefill"
+    OWNERSHIP = "ownership"
 
 
 _LINK_SECONDS = {Purpose.VERIFICATION: 86400, Purpose.PREFILL: 86400, Purpose.MOBILE_ACTIVATION: 7 * 86400}
 # With no short code to guess, a new one need not replace the one in an earlier mail.
-_LINK_ONLY = (Purpose.EMBEDDED_RESET, Purpose.MOBILE_ACTIVATION, Purpose.PREFILL)
+_LINK_ONLY = (Purpose.EMBEDDED_RESET, Purpose.PREFILL)
+# Stands in for the hash of a link that a newer one has replaced.
+_REPLACED = "replaced "
 
 
 class Issued(NamedTuple):
@@ -46,6 +54,8 @@ class Issued(NamedTuple):
 @dataclass(frozen=True)
 class OneTimeCode:
     id: str
+    purpose: Purpose
+    code_hash: str
     recipient: Handle
     user_id: str | None
     context: dict[str, Any]
@@ -58,13 +68,21 @@ class OneTimeCode:
 
 
 def issue(
-    core: Core, tx: Connection, purpose: Purpose, recipient: Handle, user_id: str | None, **context: Any
+    core: Core,
+    tx: Connection,
+    purpose: Purpose,
+    recipient: Handle,
+    user_id: str | None,
+    asker: str = "",
+    **context: Any,
 ) -> Issued:
     issued = Issued(f"{secrets.randbelow(10**DIGITS):0{DIGITS}}", new_secret())
     code_id, now = new_id(), int(time.time())
     if purpose not in _LINK_ONLY:
         lock(tx, f"{purpose} {recipient}")
-        tx.execute(table.delete().where(table.c.purpose == purpose, table.c.recipient == str(recipient)))
+        tx.execute(table.delete().where(_sent_to(purpose, recipient), _is_asked_by(core, asker)))
+        earlier = table.update().where(_sent_to(purpose, recipient), _is_for(user_id))
+        tx.execute(earlier.values(link_hash=_REPLACED + table.c.id))
     row = {
         "id": code_id,
         "purpose": purpose.value,
@@ -72,6 +90,7 @@ def issue(
         "user_id": user_id,
         "code_hash": core.keyring.digest("short code", f"{code_id} {issued.code}"),
         "link_hash": core.keyring.digest("link", issued.link),
+        "asker_hash": core.keyring.digest("asker", asker),
         "attempts": 0,
         "context": core.keyring.seal("code context", context),
         "code_expires_at": now + CODE_SECONDS,
@@ -81,29 +100,41 @@ def issue(
     return issued
 
 
-def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, typed: str) -> OneTimeCode:
-    """Check a typed code, and spend nothing. Wrong tries kill the short code but not its link."""
-    # A sign-up has no account yet, and no link to fall back on: failed sign-ins to its address must not block it.
-    account = (
-        (None, f"sign-up of {recipient}")
-        if purpose == Purpose.EMAIL_SIGNUP
-        else (users.find(core, recipient), recipient)
-    )
-    with throttle.attempt(core, caller, *account):
-        usable = table.update().where(
-            table.c.purpose == purpose,
-            table.c.recipient == str(recipient),
-            table.c.attempts < MAX_ATTEMPTS,
-            table.c.code_expires_at > int(time.time()),
-        )
+def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, asker: str, typed: str) -> OneTimeCode:
+    """Check a typed code, and spend nothing. Wrong tries kill the asker's short code but not its link.
+
+    The code in the newest message works too, because that is the one which its reader will pick.
+    """
+    now, sent = int(time.time()), _sent_to(purpose, recipient)
+    with throttle.attempt(core, caller, Guess.CODE, None, f"{purpose} {recipient} {asker}"):
+        # A code from before schema 0002 has no asker.
+        is_own = (_is_asked_by(core, asker) | table.c.asker_hash.is_(None)) & (table.c.attempts < MAX_ATTEMPTS)
         with core.db.write() as tx:
-            row = tx.execute(usable.values(attempts=table.c.attempts + 1).returning(table)).first()
-            if not row:
+            lock(tx, f"{purpose} {recipient}")
+            tried = table.update().where(sent, is_own).values(attempts=table.c.attempts + 1)
+            own = tx.execute(tried.returning(table)).all()
+            is_newest = ~table.c.link_hash.startswith(_REPLACED)
+            newest = [
+                row
+                for mine in own
+                for row in tx.execute(sa.select(table).where(sent, is_newest, _is_for(mine.user_id)))
+            ]
+            live = [_from_row(core, row) for row in (*own, *newest) if row.code_expires_at > now]
+            if not live:
                 raise errors.ExpiredCode
-            if row.code_hash in core.keyring.digests("short code", f"{row.id} {tidy(typed)}"):
-                tx.execute(table.update().where(table.c.id == row.id).values(attempts=table.c.attempts - 1))
-                return _from_row(core, row)
+            if code := next((code for code in live if _matches(core, code, typed)), None):
+                tx.execute(
+                    table.update().where(table.c.id.in_([row.id for row in own])).values(attempts=table.c.attempts - 1)
+                )
+                return code
         raise errors.InvalidCode
+
+
+def check_beside_link(core: Core, caller: Caller, code: OneTimeCode, typed: str) -> None:
+    """The link is proof enough, so no one else's wrong tries count here."""
+    with throttle.attempt(core, caller, Guess.CODE, None, code.id):
+        if not _matches(core, code, typed):
+            raise errors.InvalidCode
 
 
 def by_link(core: Core, purpose: Purpose, link: str) -> OneTimeCode:
@@ -114,21 +145,40 @@ def by_id(core: Core, purpose: Purpose, code_id: str) -> OneTimeCode:
     return _find(core, purpose, table.c.id == code_id)
 
 
-def context_of(core: Core, tx: Connection, purpose: Purpose, recipient: Handle) -> dict[str, Any]:
+def context_of(core: Core, tx: Connection, purpose: Purpose, recipient: Handle, user_id: str | None) -> dict[str, Any]:
     """What the code that is about to be replaced was carrying."""
-    row = tx.execute(sa.select(table).where(table.c.purpose == purpose, table.c.recipient == str(recipient))).first()
+    row = tx.execute(sa.select(table).where(_sent_to(purpose, recipient), _is_for(user_id))).first()
     return _from_row(core, row).context if row else {}
 
 
 def spend(tx: Connection, code: OneTimeCode) -> None:
-    """Of parallel callers one returns, and the others get `ExpiredCode`."""
-    if not tx.execute(table.delete().where(table.c.id == code.id, table.c.expires_at > int(time.time()))).rowcount:
+    """Other askers' codes go with it. Of parallel callers one returns, and the others get `ExpiredCode`."""
+    spent = table.c.id == code.id if code.purpose in _LINK_ONLY else _sent_to(code.purpose, code.recipient)
+    deleting = table.delete().where(spent, table.c.expires_at > int(time.time()))
+    if code.id not in tx.scalars(deleting.returning(table.c.id)).all():
         raise errors.ExpiredCode
 
 
 def tidy(typed: str) -> str:
     """Without the spaces and dashes that come with pasting."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", typed))
+
+
+def _sent_to(purpose: Purpose, recipient: Handle) -> sa.ColumnElement[bool]:
+    return (table.c.purpose == purpose) & (table.c.recipient == str(recipient))
+
+
+def _is_for(user_id: str | None) -> sa.ColumnElement[bool]:
+    # The same statement for a decoy, which has no user.
+    return sa.func.coalesce(table.c.user_id, "") == (user_id or "")
+
+
+def _is_asked_by(core: Core, asker: str) -> sa.ColumnElement[bool]:
+    return table.c.asker_hash.in_(core.keyring.digests("asker", asker))
+
+
+def _matches(core: Core, code: OneTimeCode, typed: str) -> bool:
+    return code.code_hash in core.keyring.digests("short code", f"{code.id} {tidy(typed)}")
 
 
 def _find(core: Core, purpose: Purpose, condition: sa.ColumnElement[bool]) -> OneTimeCode:
@@ -142,4 +192,6 @@ def _find(core: Core, purpose: Purpose, condition: sa.ColumnElement[bool]) -> On
 
 def _from_row(core: Core, row: sa.Row[Any]) -> OneTimeCode:
     context = core.keyring.unseal("code context", row.context) or {}
-    return OneTimeCode(row.id, Handle.parse(row.recipient), row.user_id, context, row.expires_at)
+    return OneTimeCode(
+        row.id, Purpose(row.purpose), row.code_hash, Handle.parse(row.recipient), row.user_id, context, row.expires_at
+    )

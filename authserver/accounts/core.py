@@ -8,7 +8,6 @@ from typing import Protocol
 from sqlalchemy import Connection
 
 from authserver.accounts.hashes.hasher import Hasher
-from authserver.config.client import Client
 from authserver.config.clients_file import ClientsFile
 from authserver.config.settings import Settings
 from authserver.messaging.outbox import Outbox
@@ -41,9 +40,6 @@ class Core:
     hasher: Hasher
     plugins: Plugins
     session_listeners: list[SessionListener] = field(default_factory=list)
-
-    def requires_second_factor(self, client: Client) -> bool:
-        return self.settings.require_second_factor or client.require_second_factor
 
 
 @dataclass(frozen=True)

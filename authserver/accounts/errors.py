@@ -155,6 +155,10 @@ class SignupExpired(AccountError): ...
 class InvalidPrefill(AccountError): ...
 
 
+class OwnershipNotProven(AccountError):
+    status = 403
+
+
 class LastWayToSignIn(AccountError): ...
 
 

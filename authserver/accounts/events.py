@@ -14,6 +14,7 @@ from authserver.storage.tables import audit_events
 NAMES = (
     *("user_created", "signup_confirmed", "users_imported", "user_disabled", "user_enabled", "user_deleted"),
     *("profile_updated", "address_verified", "email_changed", "mobile_changed", "identity_lost"),
+    *("ownership_proven", "account_taken_over"),
     *("group_joined", "group_left", "provider_linked", "provider_unlinked"),
     *("signed_in", "signin_failed", "signed_out", "recovery_requested", "password_changed"),
     *("second_factor_added", "second_factor_removed", "second_factor_failed"),

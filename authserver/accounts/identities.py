@@ -2,7 +2,8 @@
 
 The unique `claim` column says who signs in with an identity. Only proof makes that claim firm: an unverified
 holder gives way at once if their account was never activated, and otherwise as soon as someone proves the
-address. Until then that someone waits as the one contender, under the claim "?type:key".
+address. Until then that someone waits as the one contender, under the claim "?type:key". What counts as proof is
+decided in ownership.py.
 """
 
 import sqlalchemy as sa
@@ -11,7 +12,7 @@ from sqlalchemy import Connection
 from authserver.accounts import errors, events, revocation, users
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME, Handle
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.users import Identity, User
+from authserver.accounts.users import Identity
 from authserver.storage import tables
 from authserver.storage.database import lock
 from authserver.storage.tables import identities, one_time_codes
@@ -42,13 +43,21 @@ def attach(core: Core, tx: Connection, caller: Caller, user_id: str, identity: I
         rival = holder if holder and holder.id != user_id else None
         must_wait = rival is not None and rival.status != "pending" and not identity.verified
         for loser in (users.read_by_claim(tx, f"?{handle}"), None if must_wait else rival):
-            if loser and loser.id != user_id:
-                _evict(core, tx, caller, loser, handle)
+            if not loser or loser.id == user_id:
+                continue
+            if identity.verified or loser.status == "pending":
+                evict(core, tx, caller, loser.id, handle)
+            else:  # An active account loses only its place in the queue to someone who has proven nothing.
+                tx.execute(identities.update().where(_own(loser.id, handle)).values(claim=None))
         claim = f"?{handle}" if must_wait else str(handle)
-    values = {"verified": identity.verified, "claim": claim, "label": identity.label}
+    values = {"verified": identity.verified, "claim": claim, "label": identity.label, "link_only": identity.link_only}
     if not tx.execute(identities.update().where(_own(user_id, handle)).values(values)).rowcount:
         tx.execute(identities.insert(), {"user_id": user_id, "type": handle.type, "key": handle.key, **values})
     return claim != f"?{handle}"
+
+
+def mark_proven(tx: Connection, user_id: str, handle: Handle) -> None:
+    tx.execute(identities.update().where(_own(user_id, handle)).values(link_only=False))
 
 
 def detach(tx: Connection, user_id: str, handle: Handle) -> None:
@@ -62,15 +71,17 @@ def _own(user_id: str, handle: Handle) -> sa.ColumnElement[bool]:
     return (identities.c.user_id == user_id) & (identities.c.type == handle.type) & (identities.c.key == handle.key)
 
 
-def _evict(core: Core, tx: Connection, caller: Caller, user: User, handle: Handle) -> None:
-    user = users.locked(tx, user.id)
+def evict(core: Core, tx: Connection, caller: Caller, user_id: str, handle: Handle) -> None:
+    """Take the identity from someone who has not proven it."""
+    user = users.locked(tx, user_id)
     others = [identity.handle.type for identity in user.identities if identity.handle != handle]
     if user.status == "pending" and not {EMAIL, MOBILE} & set(others):
         tx.execute(tables.users.delete().where(tables.users.c.id == user.id))
         events.record(core, tx, caller, "user_deleted", user.id, reason="signup_replaced")
         return
     detach(tx, user.id, handle)
-    revocation.end_all(core, tx, user.id)
+    if user.status != "pending":  # A pending user has no access to end, and keeps the code for their other address.
+        revocation.end_all(core, tx, user.id)
     if not others:
         # Apps may hold data under this id, so the row stays for an admin to decide on.
         users.update(tx, user.id, status="disabled", password_hash=None)

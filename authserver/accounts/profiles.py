@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from authserver.accounts import errors
+from authserver.config.account_settings import PROFILE_FIELD
 from authserver.config.urls import origin_of
 
 MAX_NAME = 128
@@ -43,7 +44,7 @@ def clean(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _field(key: str, value: Any) -> str | dict[str, Any]:
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]{0,63}", key):
+    if not re.fullmatch(PROFILE_FIELD, key):
         raise errors.InvalidProfile("a profile field's name is a letter, then up to 63 of A-Z, 0-9, _, . and -")
     if key == "address":
         parts = value if isinstance(value, dict) else {"formatted": value}

@@ -8,14 +8,14 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import errors, events, revocation, users
+from authserver.accounts import access_rules, errors, events, revocation, users
+from authserver.accounts.access_rules import MULTI_FACTOR
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
+from authserver.config.client import Client
 from authserver.storage.keyring import new_id, new_secret
 from authserver.storage.prepared import Prepared
-from authserver.storage.tables import passkeys, sessions, totp_secrets
-
-MULTI_FACTOR = "mfa"
+from authserver.storage.tables import sessions
 
 
 @dataclass(frozen=True)
@@ -50,22 +50,18 @@ _LIVE = users.select_live(sessions, sessions.c.id, sessions.c.methods, sessions.
 _CURRENT = Prepared(_LIVE.where(sessions.c.token_hash == sa.bindparam("token_hash")))
 
 
-def has_second_factor(connection: Connection, user_id: str) -> bool:
-    factors = [sa.exists().where(table.c.user_id == user_id) for table in (totp_secrets, passkeys)]
-    return bool(connection.scalar(sa.select(sa.or_(*factors))))
-
-
-def proven_user(tx: Connection, proof: Proof) -> User:
-    """Lock the user, and refuse a proof that a new password has overtaken or that lacks their second factor."""
+def proven_user(core: Core, tx: Connection, proof: Proof, client: Client | None = None) -> User:
+    """Lock the user, and refuse a proof that is outdated or not enough. A pending user passes, for the mobile API."""
     try:
         user = users.locked(tx, proof.user_id)
     except errors.UserNotFound:
         raise errors.SigninExpired from None
-    if user.status == "disabled":
-        raise errors.AccountDisabled
+    refusal = access_rules.refusal(core, client, user, proof.methods)
+    if refusal and not isinstance(refusal, errors.AccountNotVerified):
+        raise refusal
     if user.epoch != proof.epoch:
         raise errors.SigninExpired
-    if MULTI_FACTOR not in proof.methods and has_second_factor(tx, user.id):
+    if access_rules.skips_own_factor(tx, user.id, proof.methods):
         raise errors.SecondFactorRequired
     return user
 
@@ -87,9 +83,9 @@ def start(
         "expires_at": int(now) + (lifetimes.persistent_seconds if persistent else lifetimes.lifetime_seconds),
     }
     with core.db.write() as tx:
-        user = proven_user(tx, proof)
-        if user.status != "active":
-            raise errors.AccountNotVerified
+        user = proven_user(core, tx, proof)
+        if refusal := access_rules.refusal(core, None, user, proof.methods):
+            raise refusal
         # Signing in again keeps the id that clients know as `sid`.
         session_id = previous.id if previous else ""
         again = sessions.update().where(sessions.c.id == session_id, sessions.c.user_id == user.id)
@@ -106,7 +102,8 @@ def current(core: Core, token: str) -> Session | None:
     for token_hash in core.keyring.digests("session", token):
         if rows := core.db.run(_CURRENT, token_hash=token_hash, now=int(time.time())):
             session_id, methods, signed_in_ms = rows[0][len(users.COLUMNS) :]
-            return Session(session_id, users.from_rows(rows), methods.split(), signed_in_ms)
+            session = Session(session_id, users.from_rows(rows), methods.split(), signed_in_ms)
+            return None if access_rules.refusal(core, None, session.user, session.methods) else session
     return None
 
 

@@ -4,9 +4,10 @@ import ipaddress
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 
 from authserver.accounts import errors
-from authserver.accounts.addresses import Handle
+from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
 
@@ -16,27 +17,34 @@ SECOND_FACTOR_FAILURES_PER_DAY = 30
 MESSAGE_PAUSE_SECONDS = 1800
 
 
+class Guess(StrEnum):
+    """Each kind is counted by itself, so that guesses at one never refuse a right answer of another."""
+
+    PASSWORD = "failures"
+    SECOND_FACTOR = "wrong second factors"
+    CODE = "wrong codes"
+
+
 def browser_mark(core: Core, user: User) -> str:
-    """Kept by a browser that has signed in to this account. A new password makes it worthless."""
-    return core.keyring.digest("browser mark", f"{user.id} {user.epoch}")[:16]
+    """Kept by a browser that has signed in to this account. A new password or second factor makes it worthless."""
+    factors = f" {user.factor_epoch}" if user.factor_epoch else ""  # Marks from before schema 0002 have none.
+    return core.keyring.digest("browser mark", f"{user.id} {user.epoch}{factors}")[:16]
 
 
 @contextmanager
-def attempt(
-    core: Core, caller: Caller, user: User | None, typed: Handle | str = "", *, second_factor: bool = False
-) -> Iterator[None]:
+def attempt(core: Core, caller: Caller, kind: Guess, user: User | None, typed: Handle | str = "") -> Iterator[None]:
     """Count a failure before the check, so that parallel guesses cannot slip by, and take it back on success.
 
     Without a user, what was `typed` is throttled like an account, so that the two cannot be told apart.
     """
     limits, bucket = core.settings.rate_limits, f"user {user.id}" if user else f"name {typed}"
     if user and (mark := browser_mark(core, user)) in caller.known_users:
-        bucket = f"{mark} in {caller.browser}"  # An allowance that no outsider can use up.
+        bucket = f"browsers {mark}"  # One allowance for all of them, which no outsider can use up.
     counters = [
-        (f"failures from {network(caller.address)}", limits.failures_per_address, limits.window_seconds),
-        (f"failures of {bucket}", limits.failures_per_account, limits.window_seconds),
+        (f"{kind} from {network(caller.address)}", limits.failures_per_address, limits.window_seconds),
+        (f"{kind} of {bucket}", limits.failures_per_account, limits.window_seconds),
     ]
-    if second_factor:
+    if kind is Guess.SECOND_FACTOR:
         counters.append((f"second factor failures of {bucket}", SECOND_FACTOR_FAILURES_PER_DAY, DAY))
     if not limits.enabled:
         counters = []
@@ -58,8 +66,8 @@ def attempt(
 
 
 def forgive(core: Core, user: User) -> None:
-    """After the owner has proven their address by a link."""
-    core.store.take(f"failures of user {user.id}")
+    """After a new password. It must not forgive guesses at a second factor, which the mailbox does not replace."""
+    core.store.take(f"{Guess.PASSWORD} of user {user.id}")
 
 
 def request(core: Core, caller: Caller) -> None:
@@ -70,21 +78,23 @@ def request(core: Core, caller: Caller) -> None:
         _spend(core, key, limits.requests_per_address, limits.window_seconds, errors.TooManyRequests)
 
 
-def message(core: Core, caller: Caller, recipient: Handle, purpose: str) -> None:
-    """Count a mail or SMS that anyone can ask for, whether or not it is then sent."""
-    limits = core.settings.rate_limits
+def message(core: Core, caller: Caller, recipient: Handle, purpose: str) -> bool:
+    """Count a mail or SMS that anyone can ask for, whether or not it is then sent. True if no other will go soon."""
+    limits, mailbox = core.settings.rate_limits, _mailbox(recipient)
     if not limits.enabled:
-        return
+        return False
     key = f"messages from {network(caller.address)}"
     _spend(core, key, limits.messages_per_address, limits.window_seconds, errors.TooManyMessages)
-    is_past_limit = (
-        core.store.increment(f"messages to {recipient}", limits.window_seconds).value > limits.messages_per_recipient
-        or core.store.increment(f"daily messages to {recipient}", DAY).value > limits.messages_per_recipient_per_day
-    )
+    recent = core.store.increment(f"messages to {mailbox}", limits.window_seconds).value
+    left = limits.messages_per_recipient - recent
+    if left >= 0:
+        today = core.store.increment(f"daily messages to {mailbox}", DAY).value
+        left = min(left, limits.messages_per_recipient_per_day - today)
     # Past the limits one message still goes now and then, so the owner always holds a link that works.
-    pause = core.store.increment(f"last {purpose} to {recipient}", MESSAGE_PAUSE_SECONDS)
-    if is_past_limit and pause.value > 1:
+    pause = core.store.increment(f"last {purpose} to {mailbox}", MESSAGE_PAUSE_SECONDS)
+    if left < 0 and pause.value > 1:
         raise errors.TooManyMessages(pause.expires_at - int(time.time()))
+    return left <= 0
 
 
 def refuse_at(core: Core, key: str, limit: int) -> None:
@@ -99,6 +109,17 @@ def network(address: str) -> str:
         return address
     ip = ipaddress.IPv6Address(address.partition("%")[0])
     return str(ip.ipv4_mapped or ipaddress.IPv6Network((ip, 64), strict=False))
+
+
+def _mailbox(recipient: Handle) -> Handle:
+    """Addresses that differ in a +tag, or at Gmail in their dots, reach one reader."""
+    if recipient.type != EMAIL:
+        return recipient
+    name, _, domain = recipient.key.rpartition("@")
+    name = name.partition("+")[0]
+    if domain in ("gmail.com", "googlemail.com"):
+        name, domain = name.replace(".", ""), "gmail.com"
+    return Handle(EMAIL, f"{name}@{domain}")
 
 
 def _spend(core: Core, key: str, limit: int, seconds: int, error: type[errors.RetryLater]) -> None:

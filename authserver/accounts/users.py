@@ -80,11 +80,11 @@ _BY_CLAIM = _SELECT.where(users.c.id.in_(sa.select(_claims.c.user_id).where(_cla
 
 
 def select_live(table: sa.Table, *columns: sa.Column[Any]) -> sa.Select[Any]:
-    """COLUMNS, then these, for sessions or grants that are unexpired at `now` and whose user still stands by them."""
+    """COLUMNS, then these, for sessions or grants that are unexpired at `now` and of their user's current epoch."""
     return (
         sa.select(*COLUMNS, *columns)
         .select_from(table.join(_WITH_IDENTITIES, table.c.user_id == users.c.id))
-        .where(table.c.expires_at > sa.bindparam("now"), table.c.epoch == users.c.epoch, users.c.status == "active")
+        .where(table.c.expires_at > sa.bindparam("now"), table.c.epoch == users.c.epoch)
     )
 
 

@@ -24,6 +24,9 @@ branding:
 
 signup:
   flow: email_first  # or form, or closed
+
+verification:
+  auto_login: same_browser  # A confirmation link signs in only the browser that signed up.
 """
 
 CLIENTS = """\

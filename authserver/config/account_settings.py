@@ -6,12 +6,13 @@ from typing import Annotated, Literal
 
 import idna
 import phonenumbers
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter, ValidationError
 
 from authserver.config.urls import origin_of
 from authserver.config.values import Count, Link, Seconds, Section, SharedSecret, WebUrl, Words
 
 SignupFlow = Literal["email_first", "form", "closed"]
+PROFILE_FIELD = r"[A-Za-z][A-Za-z0-9_.-]{0,63}"
 
 
 def _colour(value: str) -> str:
@@ -38,6 +39,22 @@ def _region(value: str) -> str:
     return value.upper()
 
 
+def _auto_login(value: object) -> object:
+    try:
+        return value if value == "same_browser" else TypeAdapter(bool).validate_python(value)
+    except ValidationError:
+        raise ValueError("must be true, false or same_browser") from None
+
+
+def _profile_fields(names: tuple[str, ...]) -> tuple[str, ...]:
+    for name in names:
+        if not re.fullmatch(PROFILE_FIELD, name):
+            raise ValueError(f"'{name}' must be a letter, then up to 63 of A-Z, 0-9, _, . and -")
+        if name in ("name", "email", "username", "password", "password_confirmation", "terms", "csrf_token"):
+            raise ValueError(f"'{name}' is one of the form's own fields; leave it out")
+    return names
+
+
 Region = Annotated[str, AfterValidator(_region)]
 
 
@@ -60,6 +77,8 @@ class TemplateSettings(Section):
 class SignupSettings(Section):
     flow: SignupFlow = "email_first"
     username_equals_email: bool = True
+    name_is_username: bool = False
+    profile_fields: Annotated[Words, AfterValidator(_profile_fields)] = ()
     require_confirmation: bool = True
     require_email: bool = False
     require_mobile: bool = False
@@ -70,7 +89,7 @@ class SignupSettings(Section):
 
 class VerificationSettings(Section):
     url: Annotated[str, AfterValidator(_path)] = "/verify"
-    auto_login: bool = True
+    auto_login: Annotated[bool | Literal["same_browser"], PlainValidator(_auto_login)] = True
     redirect_url: Link = "/"
 
 

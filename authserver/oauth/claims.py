@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from authserver.accounts import profiles, users
+from authserver.accounts.access_rules import MULTI_FACTOR
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME
 from authserver.accounts.core import Core
-from authserver.accounts.sessions import MULTI_FACTOR
 from authserver.accounts.users import User
 from authserver.config.client import Client
 from authserver.oauth.token_families import GrantDetails

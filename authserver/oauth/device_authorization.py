@@ -12,6 +12,7 @@ from authserver.accounts import codes, throttle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.errors import InvalidCode
 from authserver.accounts.sessions import Session
+from authserver.accounts.throttle import Guess
 from authserver.config.client import Client
 from authserver.config.protocol_settings import DEVICE_CODE
 from authserver.oauth import consents, scopes, token_families
@@ -81,7 +82,7 @@ def find(provider: Provider, caller: Caller, session: Session, user_code: str) -
     core = provider.core
     hashes = core.keyring.digests("user code", codes.tidy(user_code).upper())
     waiting = device_codes.c.answer.is_(None) & (device_codes.c.expires_at > int(time.time()))
-    with throttle.attempt(core, caller, session.user):
+    with throttle.attempt(core, caller, Guess.CODE, session.user):
         with core.db.read() as connection:
             row = connection.execute(
                 sa.select(device_codes).where(device_codes.c.user_code_hash.in_(hashes), waiting)

@@ -4,13 +4,14 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from authserver.accounts import codes, errors, users
+from authserver.accounts import access_rules, codes, errors, users
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.core import Caller
 from authserver.accounts.passwords import checking, recovery
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.users import User
 from authserver.config.client import Client
+from authserver.oauth import claims
 from authserver.oauth.provider import Provider
 from authserver.oauth.tokens import access_tokens
 
@@ -22,6 +23,8 @@ class PasswordChange:
     """Leave to set this user's password: from a reset code, or from an ordinary token's grant."""
 
     user: User
+    # What the form may show of who that is.
+    identification: str
     reset: OneTimeCode | None = None
     grant_id: str = ""
 
@@ -61,14 +64,22 @@ def read_token(provider: Provider, text: str) -> tuple[Client | None, PasswordCh
         except errors.ExpiredCode:
             return client, None
         user = users.get(core, reset.user_id or "")
-        return client, PasswordChange(user, reset) if client and user and expires_at > time.time() else None
+        return client, PasswordChange(
+            user, user.sign_in_name, reset
+        ) if client and user and expires_at > time.time() else None
     token = access_tokens.read(provider, text)
     # A stranger's client must not get to frame a password form, nor a delegate or a DPoP token's thief to open it.
     if not (token and token.grant and token.is_for(core.settings.issuer) and token.client.is_verified):
         return None, None
     if token.proof_key or "act" in token.claims or not token.client.redirect_uris:
         return None, None
-    return token.client, PasswordChange(token.grant.user, grant_id=token.grant.id)
+    user = token.grant.user
+    with core.db.read() as connection:
+        if access_rules.skips_own_factor(connection, user.id, token.grant.details.methods):
+            return token.client, None
+    shown = claims.of_user(core, user, token.scopes)
+    identification = shown.get("email") or shown.get("preferred_username") or shown.get("phone_number") or ""
+    return token.client, PasswordChange(user, identification, grant_id=token.grant.id)
 
 
 def set_password(provider: Provider, caller: Caller, change: PasswordChange, current: str, new: NewPassword) -> None:

@@ -53,7 +53,7 @@ def change_password() -> Response:
     carried = {name: request.parameter(name) or None for name in ("callback", "xd_receiver")}
     page = ProfileChangePassword(
         submit_url=core().settings.url("/oauth/profile_change_password", token=token, **carried),
-        identification=change.user.sign_in_name,
+        identification=change.identification,
         needs_current_password=change.reset is None,
     )
     return render_alone(page, error, client=client, user=change.user, framed_by=origins)

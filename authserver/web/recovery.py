@@ -86,9 +86,8 @@ def submit_reset() -> Response:
     new, typed = request.new_password(or_in_url=True), request.field("code", or_in_url=True)
     try:
         if typed:
-            proof = recovery.complete_with_code(core(), caller(), code.recipient, typed, new)
-        else:
-            proof = recovery.complete(core(), caller(), code, new)
+            codes.check_beside_link(core(), caller(), code, typed)
+        proof = recovery.complete(core(), caller(), code, new)
     except AccountError as error:
         return _reset_page(code, error)
     # Another site must not sign this browser in to an account of its choosing.

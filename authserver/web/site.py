@@ -9,7 +9,7 @@ from itsdangerous import URLSafeTimedSerializer
 
 from authserver.accounts.core import Core
 from authserver.web import assets, authorize, device, embedded_reset, login, logout, recovery, upstream
-from authserver.web.account import changes, factors
+from authserver.web.account import changes, factors, ownership
 from authserver.web.signup import email_first, form, start, verification
 from authserver.web.support import csrf, error_pages, request, responses
 
@@ -22,6 +22,7 @@ _VIEWS = (
     factors,
     login,
     logout,
+    ownership,
     recovery,
     start,
     email_first,

@@ -12,7 +12,7 @@ from authserver.web.support import request
 from authserver.web.support.pending import caller, current_pending, resume_from
 from authserver.web.support.request import core, current_session
 from authserver.web.support.responses import redirect
-from authserver.web.support.sessions import require_session, sign_in_and_continue
+from authserver.web.support.sessions import require_owner, sign_in_and_continue
 
 blueprint = Blueprint("upstream", __name__)
 
@@ -32,7 +32,7 @@ def begin(name: str) -> Response:
 
 @blueprint.post("/account/link/<name>")
 def link(name: str) -> Response:
-    session = require_session("/account", fresh=True)
+    session = require_owner("/account")
     return redirect(links.begin(core(), caller(), _known(name), hint=None, linking_for=session.user.id))
 
 

@@ -7,6 +7,7 @@ from authserver.accounts.codes import MAX_ATTEMPTS
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.factors import enrolment, totp
 from authserver.accounts.sessions import Proof
+from authserver.accounts.throttle import Guess
 from authserver.storage.keyring import new_id
 
 LIFETIME_SECONDS = 600
@@ -37,7 +38,7 @@ def give_code(core: Core, caller: Caller, challenge: Challenge, typed: str) -> P
     if not user or core.store.increment(f"tries of {challenge.id}", LIFETIME_SECONDS).value > MAX_ATTEMPTS:
         finish(core, caller, challenge)
         raise errors.SigninExpired
-    with throttle.attempt(core, caller, user, second_factor=True):
+    with throttle.attempt(core, caller, Guess.SECOND_FACTOR, user):
         if not (totp.spend(core, user.id, typed) or enrolment.spend_backup_code(core, caller, user.id, typed)):
             events.record_alone(core, caller, "second_factor_failed", user.id)
             raise errors.InvalidCode

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import codes, errors, events, messages, revocation, sessions, users
+from authserver.accounts import access_rules, codes, errors, events, messages, ownership, revocation, sessions, users
+from authserver.accounts.access_rules import MULTI_FACTOR
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.sessions import Proof, Session
 from authserver.storage import tables
@@ -20,10 +21,12 @@ def add(core: Core, caller: Caller, session: Session, kind: str, row: sa.Insert,
     """Store a factor that this session has just shown. The first one brings backup codes."""
     user = session.user
     with core.db.write() as tx:
-        is_first = not sessions.has_second_factor(tx, users.locked(tx, user.id).id)
+        is_first = not access_rules.has_second_factor(tx, users.locked(tx, user.id).id)
         proof = Proof(user.id, user.epoch, session.methods)
-        sessions.proven_user(tx, proof)
+        ownership.require_proven(sessions.proven_user(core, tx, proof))
         tx.execute(row)
+        own = tables.users.update().where(tables.users.c.id == user.id)
+        tx.execute(own.values(factor_epoch=tables.users.c.factor_epoch + 1))
         messages.notify(core, tx, caller, user, "second_factor_added")
         events.record(core, tx, caller, "second_factor_added", user.id, kind=kind)
         if not is_first:
@@ -36,13 +39,18 @@ def add(core: Core, caller: Caller, session: Session, kind: str, row: sa.Insert,
         return _new_backup_codes(core, tx, user.id)
 
 
-def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete) -> None:
+def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete, were_lost: bool = False) -> None:
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
         if not sum(tx.execute(statement).rowcount for statement in rows):
             return
-        if not sessions.has_second_factor(tx, user_id):
+        if not access_rules.has_second_factor(tx, user_id):
             tx.execute(backup_codes.delete().where(backup_codes.c.user_id == user_id))
+            # A client that requires a factor then asks for a new one.
+            methods = sa.func.replace(tables.sessions.c.methods, f" {MULTI_FACTOR}", "")
+            tx.execute(tables.sessions.update().where(tables.sessions.c.user_id == user_id).values(methods=methods))
+        if were_lost:  # Whoever has the lost device may be signed in with it.
+            revocation.end_all(core, tx, user_id)
         messages.notify(core, tx, caller, user, "second_factor_removed")
         events.record(core, tx, caller, "second_factor_removed", user_id, kind=kind)
 
@@ -50,12 +58,12 @@ def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete
 def remove_all(core: Core, caller: Caller, user_id: str) -> None:
     """For an admin, when a user has lost every factor."""
     rows = [table.delete().where(table.c.user_id == user_id) for table in (tables.totp_secrets, tables.passkeys)]
-    remove(core, caller, user_id, "all", *rows)
+    remove(core, caller, user_id, "all", *rows, were_lost=True)
 
 
 def renew_backup_codes(core: Core, caller: Caller, user_id: str) -> list[str]:
     with core.db.write() as tx:
-        if not sessions.has_second_factor(tx, users.locked(tx, user_id).id):
+        if not access_rules.has_second_factor(tx, users.locked(tx, user_id).id):
             raise errors.SecondFactorRequired
         events.record(core, tx, caller, "backup_codes_renewed", user_id)
         return _new_backup_codes(core, tx, user_id)

@@ -13,9 +13,10 @@ from webauthn import helpers
 from webauthn.helpers import structs
 
 from authserver.accounts import errors, throttle, user_agents, users
+from authserver.accounts.access_rules import MULTI_FACTOR
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.factors import enrolment
-from authserver.accounts.sessions import MULTI_FACTOR, Proof, Session
+from authserver.accounts.sessions import Proof, Session
 from authserver.storage.tables import passkeys
 
 MAX_PER_USER = 20

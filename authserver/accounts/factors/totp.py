@@ -11,6 +11,7 @@ from authserver.accounts import codes, errors, throttle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.factors import enrolment
 from authserver.accounts.sessions import Session
+from authserver.accounts.throttle import Guess
 from authserver.storage.tables import totp_secrets
 
 STEP_SECONDS = 30
@@ -32,7 +33,7 @@ def begin(core: Core, session: Session) -> Setup:
 
 def confirm(core: Core, caller: Caller, session: Session, typed: str) -> list[str]:
     """Returns backup codes if this is the user's first factor."""
-    with throttle.attempt(core, caller, session.user):
+    with throttle.attempt(core, caller, Guess.CODE, session.user):
         secret = core.store.get(_setup_key(session))
         if not secret or added_at(core, session.user.id):
             raise errors.ExpiredCode

@@ -8,6 +8,7 @@ from authserver.accounts import addresses, errors, events, messages, revocation,
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
+from authserver.accounts.throttle import Guess
 from authserver.accounts.users import User
 from authserver.storage import tables
 
@@ -24,7 +25,7 @@ def sign_in(core: Core, caller: Caller, identification: str, password: str) -> P
 
 def check(core: Core, caller: Caller, user: User | None, password: str, typed: addresses.Handle | str = "") -> Proof:
     """Does the same work whether or not there is a user."""
-    with throttle.attempt(core, caller, user, typed):
+    with throttle.attempt(core, caller, Guess.PASSWORD, user, typed):
         is_right = core.hasher.verify(password, user.password_hash if user else None)
         if not (user and is_right):
             events.record_alone(core, caller, "signin_failed", user.id if user else None)

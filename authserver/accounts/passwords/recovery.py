@@ -1,6 +1,8 @@
 """A forgotten password: hosted on our pages, or reset from the app's own page."""
 
-from authserver.accounts import addresses, codes, errors, events, messages, throttle, users
+from sqlalchemy import Connection
+
+from authserver.accounts import addresses, codes, errors, events, messages, ownership, throttle, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.core import Caller, Core
@@ -10,39 +12,43 @@ from authserver.accounts.sessions import Proof
 from authserver.accounts.users import User
 from authserver.config.client import Client
 from authserver.config.urls import add_query
-from authserver.rendering.contract.recovery import PasswordResetEmail, RecoveryCodeEmail, RecoveryCodeSms
+from authserver.rendering.contract import Mail, Sms
+from authserver.rendering.contract.recovery import (
+    PasswordResetEmail,
+    RecoveryCodeEmail,
+    RecoveryCodeSms,
+    RecoveryUnavailableEmail,
+    RecoveryUnavailableSms,
+)
 
 
 def request(core: Core, caller: Caller, identification: str) -> Handle:
     """An unknown address gets a code that is never sent, so that the next page cannot tell either."""
     recipient = addresses.recipient(identification, core.settings.phone_region)
-    user, user_id = _admit(core, caller, recipient, Purpose.RECOVERY)
+    holder, user_id = _admit(core, caller, recipient, Purpose.RECOVERY)
     with core.db.write() as tx:
-        issued = codes.issue(core, tx, Purpose.RECOVERY, recipient, user_id, resume=dict(caller.resume))
+        issued = codes.issue(core, tx, Purpose.RECOVERY, recipient, user_id, caller.browser, resume=dict(caller.resume))
         template = RecoveryCodeEmail if recipient.type == EMAIL else RecoveryCodeSms
         link = core.settings.url("/recover/reset", token=issued.link)
-        letter = template(code=issued.code, submit_url=link, uid=user_id)
-        messages.send(core, tx, caller, letter, recipient if user else None, user)
-        events.record(core, tx, caller, "recovery_requested", user_id)
+        _send(core, tx, caller, template(code=issued.code, submit_url=link, uid=user_id), recipient, holder)
     return recipient
 
 
 def request_embedded(core: Core, caller: Caller, email: str, client: Client, redirect_uri: str) -> Handle:
     recipient = addresses.email(email)
-    user, user_id = _admit(core, caller, recipient, Purpose.EMBEDDED_RESET)
+    holder, user_id = _admit(core, caller, recipient, Purpose.EMBEDDED_RESET)
     context = {"client_id": client.client_id, "redirect_uri": redirect_uri}
     with core.db.write() as tx:
         issued = codes.issue(core, tx, Purpose.EMBEDDED_RESET, recipient, user_id, **context)
         link = add_query(redirect_uri, {"code": issued.link})
         letter = PasswordResetEmail(url=link, client_title=client.display_name, uid=user_id)
-        messages.send(core, tx, caller, letter, recipient if user else None, user)
-        events.record(core, tx, caller, "recovery_requested", user_id)
+        _send(core, tx, caller, letter, recipient, holder)
     return recipient
 
 
 def complete_with_code(core: Core, caller: Caller, recipient: Handle, typed: str, new: NewPassword) -> Proof:
     new.check(core)
-    code = codes.check(core, caller, Purpose.RECOVERY, recipient, typed)
+    code = codes.check(core, caller, Purpose.RECOVERY, recipient, caller.browser, typed)
     return complete(core, caller, code, new)
 
 
@@ -56,12 +62,29 @@ def complete(core: Core, caller: Caller, code: OneTimeCode, new: NewPassword) ->
         codes.spend(tx, code)
         if user.status != "active" or not user.has_verified(code.recipient):
             raise errors.ExpiredCode
+        ownership.take_over(core, tx, caller, user, code.recipient)
         checking.replace(core, tx, caller, user, password_hash)
     throttle.forgive(core, user)
     return Proof(user.id, user.epoch + 1, [code.method])
 
 
 def _admit(core: Core, caller: Caller, recipient: Handle, purpose: Purpose) -> tuple[User | None, str | None]:
+    """Who signs in with this address, and their id if it may recover their account."""
     messages.admit(core, caller, recipient, purpose)
-    user = users.find_owner(core, recipient)
-    return (user, user.id) if user and user.status == "active" else (None, None)
+    user = users.find(core, recipient)
+    if not user or user.status == "disabled":
+        return None, None
+    return user, user.id if user.status == "active" and user.has_verified(recipient) else None
+
+
+def _send(core: Core, tx: Connection, caller: Caller, letter: Mail | Sms, to: Handle, holder: User | None) -> None:
+    """An unverified address opens no account, so its reader is told why, and what to do."""
+    user_id, settings = letter.uid, core.settings
+    if holder and not user_id:
+        template = RecoveryUnavailableEmail if to.type == EMAIL else RecoveryUnavailableSms
+        letter = template(
+            url=settings.url(settings.verification.url if to.type == EMAIL else "/account"),
+            signup_url=None if settings.signup.flow == "closed" else settings.url("/signup"),
+        )
+    messages.send(core, tx, caller, letter, to if holder else None, holder if user_id else None)
+    events.record(core, tx, caller, "recovery_requested", user_id)

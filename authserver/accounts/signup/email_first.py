@@ -1,18 +1,25 @@
 """The `email_first` sign-up: the mailbox is proven before any account exists."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
-from authserver.accounts import addresses, codes, errors, messages, profiles, throttle, users
+from sqlalchemy import Connection
+
+from authserver.accounts import addresses, codes, errors, identities, messages, ownership, profiles, throttle, users
+from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
 from authserver.accounts.signup import prefill, registration
 from authserver.accounts.signup import progress as signup_progress
+from authserver.accounts.signup.prefill import Prefill
 from authserver.accounts.signup.progress import Progress
 from authserver.accounts.signup.registration import CompletedSignup
 from authserver.accounts.users import Identity
 from authserver.rendering.contract.signup import EmailSignupCode
+from authserver.storage.database import upsert
+from authserver.storage.tables import pending_hooks
 
 
 @dataclass(frozen=True)
@@ -22,14 +29,18 @@ class Details:
     password: NewPassword
     terms: bool
     email: str
+    # The posted values of `signup.profile_fields`.
+    profile: Mapping[str, str]
 
 
 def give_address(core: Core, caller: Caller, progress: Progress, email: str) -> None:
     """Step 1, and Resend."""
     recipient = addresses.email(email)
     throttle.request(core, caller)
-    owner = users.find_owner(core, recipient)
-    if owner and owner.id == prefill.by_id(core, progress.prefill_id).user_id:
+    owner, prepared = users.find_owner(core, recipient), prefill.by_id(core, progress.prefill_id)
+    if prepared.proven_address:  # Such a link is for its own address only, also where sign-up is closed.
+        raise errors.SignupExpired
+    if owner and (owner.id == prepared.user_id or (not prepared.user_id and ownership.may_take_over(owner, recipient))):
         owner = None
     refusal = message_id = None
     if core.settings.upstream_for(recipient.key):
@@ -37,13 +48,17 @@ def give_address(core: Core, caller: Caller, progress: Progress, email: str) -> 
     elif owner and core.settings.signup.reveal_existing:
         refusal = "known"
     else:
-        messages.admit(core, caller, recipient, Purpose.EMAIL_SIGNUP)
+        is_last = messages.admit(core, caller, recipient, Purpose.EMAIL_SIGNUP)
         with core.db.write() as tx:
-            issued = codes.issue(core, tx, Purpose.EMAIL_SIGNUP, recipient, None)
+            issued = codes.issue(core, tx, Purpose.EMAIL_SIGNUP, recipient, None, caller.browser)
+            # An outsider may have used up the address's messages. Its reader then needs one that works in any browser.
+            url = prefill.link_to_mail(core, tx, recipient) if is_last and not prepared.code else None
             if owner:
                 message_id = messages.notify(core, tx, caller, owner, "signup_attempted", recipient)
             else:
-                message_id = messages.send(core, tx, caller, EmailSignupCode(code=issued.code), recipient, None)
+                message_id = messages.send(
+                    core, tx, caller, EmailSignupCode(code=issued.code, url=url), recipient, None
+                )
     progress.recipient, progress.is_proven = str(recipient), False
     progress.refusal, progress.message_id = refusal, message_id
     signup_progress.save(core, caller, progress)
@@ -55,7 +70,7 @@ def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> Non
         raise errors.ExpiredCode
     if progress.is_proven:  # A double click.
         return
-    code = codes.check(core, caller, Purpose.EMAIL_SIGNUP, progress.handle, typed)
+    code = codes.check(core, caller, Purpose.EMAIL_SIGNUP, progress.handle, caller.browser, typed)
     with core.db.write() as tx:
         codes.spend(tx, code)
     progress.is_proven = True
@@ -70,16 +85,34 @@ def give_details(core: Core, caller: Caller, progress: Progress, details: Detail
     if details.email and addresses.email(details.email) != proven:
         raise errors.SignupExpired
     prepared = prefill.by_id(core, progress.prefill_id)
-    profile = {"name": profiles.name(details.name or prepared.profile.get("name", ""))}
+    profile = profiles.clean(details.profile) | {
+        "name": profiles.name(details.name or prepared.profile.get("name", ""))
+    }
     own = [Identity(proven, True)]
     if not core.settings.signup.username_equals_email:
         own.append(Identity(addresses.username(details.username), True))
     details.password.check(core)
-    if not details.terms:
+    if core.settings.signup.terms_url and not details.terms:
         raise errors.TermsRequired
     throttle.request(core, caller)
     password_hash = details.password.hash(core)
     with core.db.write() as tx:
+        identities.reserve(tx, *(identity.handle for identity in (*own, *prepared.identities(core))))
+        prepared = _taking_over(core, tx, caller, proven, prepared)
         user = registration.register(core, tx, caller, own, profile, password_hash, active=True, prefill=prepared)
+        if prepared.code and prepared.code.context.get("is_mobile"):
+            tx.execute(upsert(tx, pending_hooks).on_conflict_do_nothing(), {"user_id": user.id})
     signup_progress.forget(core, caller, progress)
     return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
+
+
+def _taking_over(core: Core, tx: Connection, caller: Caller, proven: Handle, prepared: Prefill) -> Prefill:
+    """A link-only account with this address is completed, as a prefilled sign-up's `user_id` would be."""
+    holder = users.read_by_claim(tx, str(proven))
+    if not holder or prepared.user_id not in (None, holder.id):
+        return prepared
+    holder = users.locked(tx, holder.id)
+    if not ownership.may_take_over(holder, proven):
+        return prepared
+    ownership.take_over(core, tx, caller, holder, proven)
+    return replace(prepared, signup_props=prepared.signup_props | {"user_id": holder.id})

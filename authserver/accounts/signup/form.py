@@ -10,12 +10,14 @@ from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
-from authserver.accounts.signup import prefill, registration, verification
+from authserver.accounts.signup import origins, prefill, registration, verification
 from authserver.accounts.signup import progress as signup_progress
 from authserver.accounts.signup.prefill import Prefill
 from authserver.accounts.signup.progress import Progress
 from authserver.accounts.signup.registration import CompletedSignup
 from authserver.accounts.users import Identity, User
+
+_TYPED = (addresses.EMAIL, addresses.MOBILE, addresses.USERNAME)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     settings, prepared = core.settings.signup, prefill.by_id(core, progress.prefill_id)
     profile = {"name": profiles.name(application.name)}
     handles = _handles(core, application)
+    names = [addresses.username(application.name)] if settings.name_is_username else []
     application.password.check(core)
     throttle.request(core, caller)
     owners = _owners(core, handles, prepared)
@@ -44,43 +47,58 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
         messages.admit(core, caller, recipient, Purpose.VERIFICATION)
     password_hash = application.password.hash(core)
     # A second address that someone else owns is left out: refusing it would show that it is known.
-    own = [Identity(handle, False) for handle in handles if handle not in owners]
+    # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
+    own = [
+        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, progress))
+        for handle in handles
+        if handle not in owners
+    ]
+    own += [Identity(name, True) for name in names]
     with core.db.write() as tx:
         if recipient in owners:
-            codes.issue(core, tx, Purpose.VERIFICATION, recipient, None)
+            codes.issue(core, tx, Purpose.VERIFICATION, recipient, None, caller.browser)
             messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
             progress.user_id = None
         else:
-            prepared = _corrected(tx, progress, handles) or prepared
+            prepared = _corrected(tx, progress, [*handles, *names]) or prepared
             user = registration.register(
                 core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
             )
             if user.status == "active":
                 return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
+            origins.record(core, tx, caller, user.id, "form")
             verification.send(core, tx, caller, user, recipient, prepared.ready_page)
             progress.user_id, progress.ready_page = user.id, prepared.ready_page
+            progress.supplied = [
+                str(known.handle) for known in user.identities if known.handle not in (*handles, *names)
+            ]
     progress.recipient, progress.given, progress.prefill_id = str(recipient), list(map(str, handles)), None
     signup_progress.save(core, caller, progress)
     return None
 
 
 def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> CompletedSignup:
-    code = codes.check(core, caller, Purpose.VERIFICATION, progress.handle, typed)
+    code = codes.check(core, caller, Purpose.VERIFICATION, progress.handle, caller.browser, typed)
     # Another sign-up may have replaced this one, and its code would activate a stranger's password.
     if code.user_id != progress.user_id:
         raise errors.SignupExpired
-    return verification.complete(core, caller, code)
+    user = verification.complete(core, caller, code, has_shown_password=True)
+    return CompletedSignup(Proof(user.id, user.epoch, [code.method]), code.context.get("ready_page"))
 
 
 def _corrected(tx: Connection, progress: Progress, handles: list[Handle]) -> Prefill | None:
     """After Change, the same account moves to the new address, and the mistyped one's link dies."""
-    earlier = list(map(Handle.parse, progress.given))
-    identities.reserve(tx, *earlier, *handles)
-    user = users.read(tx, progress.user_id) if progress.user_id else None
-    if not user or user.status != "pending":
+    identities.reserve(tx, *map(Handle.parse, progress.given), *handles)
+    try:
+        user = users.locked(tx, progress.user_id or "")
+    except errors.UserNotFound:
         return None
-    for handle in earlier:
-        identities.detach(tx, user.id, handle)
+    if user.status != "pending":
+        return None
+    # Not only `progress.given`: a parallel post may have given the account other addresses since that was read.
+    for handle in (identity.handle for identity in user.identities):
+        if str(handle) in progress.given or (handle.type in _TYPED and str(handle) not in progress.supplied):
+            identities.detach(tx, user.id, handle)
     return Prefill(signup_props={"user_id": user.id, "ready_page": progress.ready_page})
 
 
@@ -93,6 +111,11 @@ def _handles(core: Core, application: Application) -> list[Handle]:
     if has_number or settings.require_mobile:
         handles.append(addresses.mobile(application.mobile_number, core.settings.phone_region))
     return handles
+
+
+def _is_free(core: Core, handle: Handle, progress: Progress) -> bool:
+    holder = users.find(core, handle)
+    return holder is None or holder.id == progress.user_id
 
 
 def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:

@@ -2,21 +2,33 @@
 
 import logging
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import codes, errors, events, messages, profiles, sessions, signals, users
+from authserver.accounts import (
+    access_rules,
+    codes,
+    errors,
+    events,
+    identities,
+    messages,
+    profiles,
+    sessions,
+    signals,
+    users,
+)
 from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords import checking
 from authserver.accounts.passwords.policy import NewPassword
-from authserver.accounts.signup import registration, verification
+from authserver.accounts.signup import origins, prefill, registration, verification
 from authserver.accounts.users import Identity, User
 from authserver.config.client import Client
-from authserver.rendering.contract.signup import MobileActivationEmail
+from authserver.rendering.contract.signup import MobileTakeoverEmail
 from authserver.storage.keyring import new_secret
 from authserver.storage.tables import pending_hooks, user_secrets
 
@@ -46,39 +58,39 @@ def sign_in_or_register(
     core: Core, caller: Caller, client: Client, email: Handle, password: str, names: tuple[str, str]
 ) -> SignIn:
     """Sign in, or register if the address is new."""
-    if core.requires_second_factor(client):
+    if access_rules.requires_second_factor(core, client):
         raise errors.SecondFactorRequired
     core.hasher.refuse_if_full()
     names = (profiles.one_line(names[0]), profiles.one_line(names[1]))
-    with core.db.read() as connection:
-        known = [users.read_by_claim(connection, claim) for claim in (str(email), f"?{email}")]
-    for user in filter(None, known):
-        try:
-            return _sign_in(core, caller, client, user, password, names)
-        except errors.WrongPassword:
-            # An address that no one has proven is still free for its owner to register.
-            if user.has_verified(email):
-                raise
-    if any(known) and not all(names):
-        raise errors.WrongPassword
-    return _register(core, caller, client, email, password, names)
+    if not (user := users.find(core, email)):
+        return _register(core, caller, client, email, password, names)
+    try:
+        return _sign_in(core, caller, client, user, password, names)
+    except errors.WrongPassword:
+        if all(names) and user.status != "disabled" and not user.has_verified(email):
+            with suppress(errors.TooManyMessages):
+                _offer_takeover(core, caller, client, email, names)
+        raise
 
 
 def activate(core: Core, caller: Caller, user_id: str, link: str) -> None:
-    """The link is not spent: it signs no one in, and a mail scanner may have been first."""
     code = codes.by_link(core, Purpose.MOBILE_ACTIVATION, link)
     if code.user_id != user_id:
         raise errors.InvalidCode
-    verification.complete(core, caller, code, spend=False)
+    verification.complete(core, caller, code, has_shown_password=False)
 
 
 def find_secret(core: Core, secret: str) -> UserSecret | None:
-    """Only while its user is active."""
+    """Only while its user may use its client."""
     query = sa.select(user_secrets).where(user_secrets.c.secret_hash.in_(core.keyring.digests("user secret", secret)))
     with core.db.read() as connection:
         row = connection.execute(query).first()
         user = users.read(connection, row.user_id) if row else None
-    return UserSecret(user, row.client_id, row.created_at) if row and user and user.status == "active" else None
+    if not (row and user and (client := core.clients.get(row.client_id)) and client.mobile_api):
+        return None
+    return (
+        None if access_rules.refusal(core, client, user, ["pwd"]) else UserSecret(user, row.client_id, row.created_at)
+    )
 
 
 def revoke_secret(core: Core, client: Client, secret: str) -> None:
@@ -92,7 +104,7 @@ def revoke_secret(core: Core, client: Client, secret: str) -> None:
 def _sign_in(core: Core, caller: Caller, client: Client, user: User, password: str, names: tuple[str, str]) -> SignIn:
     proof = checking.check(core, caller, user, password)
     with core.db.write() as tx:
-        user = sessions.proven_user(tx, proof)
+        user = sessions.proven_user(core, tx, proof, client)
         if any(names):
             raise NameMismatch
         secret = _issue_secret(core, tx, user, client)
@@ -108,14 +120,23 @@ def _register(
     messages.admit(core, caller, email, Purpose.MOBILE_ACTIVATION)
     password_hash = NewPassword(password).hash(core)
     with core.db.write() as tx:
+        identities.reserve(tx, email)
+        if users.read_by_claim(tx, str(email)):  # A parallel registration won.
+            raise errors.WrongPassword
         user = registration.register(core, tx, caller, [Identity(email, False)], profile, password_hash, active=False)
-        link = codes.issue(core, tx, Purpose.MOBILE_ACTIVATION, email, user.id).link
-        url = core.settings.url(f"/user/mobile/activate/{user.id}/{link}")
-        letter = MobileActivationEmail(url=url, client_title=client.display_name, uid=user.id)
-        messages.send(core, tx, caller, letter, email, user)
+        origins.record(core, tx, caller, user.id, "mobile")
+        verification.send_activation(core, tx, caller, user, email)
         tx.execute(pending_hooks.insert(), {"user_id": user.id})
         secret = _issue_secret(core, tx, user, client)
     return SignIn(user, secret, True, _run_hook(core, user, client))
+
+
+def _offer_takeover(core: Core, caller: Caller, client: Client, email: Handle, names: tuple[str, str]) -> None:
+    """Someone else may have typed this address first. That must not shut its reader out."""
+    messages.admit(core, caller, email, Purpose.PREFILL)
+    with core.db.write() as tx:
+        url = prefill.link_to_mail(core, tx, email, " ".join(names)[: profiles.MAX_NAME], is_mobile=True)
+        messages.send(core, tx, caller, MobileTakeoverEmail(url=url, client_title=client.display_name), email, None)
 
 
 def _issue_secret(core: Core, tx: Connection, user: User, client: Client) -> str:

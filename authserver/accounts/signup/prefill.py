@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from sqlalchemy import Connection
 
 from authserver.accounts import addresses, codes, errors, profiles, redirects, users
 from authserver.accounts.addresses import UPSTREAM, Handle
@@ -43,6 +44,11 @@ class Prefill:
         return str(self.props.get("email", ""))
 
     @property
+    def proven_address(self) -> Handle | None:
+        """Set when the link was mailed to this address, and not given to a client."""
+        return self.code.recipient if self.code and self.code.recipient.type == addresses.EMAIL else None
+
+    @property
     def user_id(self) -> str | None:
         return self.signup_props.get("user_id")
 
@@ -77,6 +83,13 @@ def create_url(core: Core, props: Mapping[str, Any], signup_props: Mapping[str, 
         issued = codes.issue(
             core, tx, Purpose.PREFILL, Handle("prefill", ""), prefill.user_id, props=prefill.props, signup_props=options
         )
+    return core.settings.url("/signup", xs=issued.link)
+
+
+def link_to_mail(core: Core, tx: Connection, address: Handle, name: str = "", *, is_mobile: bool = False) -> str:
+    """A link to the last step of `email_first`, which proves the address that it is mailed to."""
+    props = {"email": address.key} | ({"name": name} if name else {})
+    issued = codes.issue(core, tx, Purpose.PREFILL, address, None, props=props, signup_props={}, is_mobile=is_mobile)
     return core.settings.url("/signup", xs=issued.link)
 
 

@@ -20,9 +20,10 @@ class Progress:
     # Why no code was sent, or else the id of the message that carries it.
     refusal: str | None = None
     message_id: str | None = None
-    # The `form` flow's inactive account, what the form gave it, and where its prefilled sign-up leads.
+    # The `form` flow's inactive account, what the form gave it and what it has besides, and where its sign-up leads.
     user_id: str | None = None
     given: list[str] = field(default_factory=list)
+    supplied: list[str] = field(default_factory=list)
     ready_page: str | None = None
     entered: dict[str, str] = field(default_factory=dict)
 

@@ -10,6 +10,7 @@ from authserver.accounts import codes, errors, events, identities, users
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords import checking
 from authserver.accounts.sessions import Proof
+from authserver.accounts.signup import origins
 from authserver.accounts.signup.prefill import Prefill
 from authserver.accounts.users import Identity, User
 
@@ -38,7 +39,7 @@ def register(
     for identity in own:
         supplied = wanted.get(identity.handle)
         is_verified = identity.verified or (supplied is not None and supplied.verified)
-        wanted[identity.handle] = Identity(identity.handle, is_verified, identity.label)
+        wanted[identity.handle] = identity._replace(verified=is_verified)
     identities.reserve(tx, *wanted)
     user_id = _user_row(core, tx, caller, profile, password_hash, prefill)
     held = [
@@ -51,6 +52,7 @@ def register(
 def activate(core: Core, tx: Connection, caller: Caller, user: User) -> User:
     if user.status == "pending":
         users.update(tx, user.id, status="active")
+        origins.forget(tx, user.id)
         events.record(core, tx, caller, "signup_confirmed", user.id)
     return users.locked(tx, user.id)
 

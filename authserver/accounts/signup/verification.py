@@ -1,27 +1,58 @@
-"""Proves an address that an account already lists, and activates the account."""
+"""Verifies an address that an account already lists, and activates the account. ownership.py has the rules."""
+
+from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
 
-from authserver.accounts import codes, errors, events, identities, messages, users
+from authserver.accounts import codes, errors, identities, messages, ownership, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.sessions import Proof, has_second_factor
-from authserver.accounts.signup import registration
+from authserver.accounts.passwords import checking
+from authserver.accounts.sessions import Proof, Session
+from authserver.accounts.signup import origins, registration
 from authserver.accounts.signup.registration import CompletedSignup
-from authserver.accounts.users import Identity, User
-from authserver.rendering.contract.signup import ValidationCodeEmail, ValidationCodeSms
+from authserver.accounts.users import User
+from authserver.rendering.contract.signup import MobileActivationEmail, ValidationCodeEmail, ValidationCodeSms
+
+
+@dataclass(frozen=True)
+class Link:
+    """A verification link as one visitor has opened it."""
+
+    code: OneTimeCode
+    user: User
+    # Set while the user is pending.
+    origin: origins.Origin | None
+    # This browser made the sign-up, or holds the account's session.
+    has_shown_password: bool
+    needs_password: bool
+
+
+@dataclass(frozen=True)
+class Confirmation(CompletedSignup):
+    signs_in: bool
+    is_link_only: bool
 
 
 def send(core: Core, tx: Connection, caller: Caller, user: User | None, to: Handle, ready_page: str | None) -> None:
     """With no user, the same work is done and nothing arrives."""
     user_id, resume = user.id if user else None, dict(caller.resume)
     issued = codes.issue(
-        core, tx, Purpose.VERIFICATION, to, user_id, browser=caller.browser, resume=resume, ready_page=ready_page
+        core, tx, Purpose.VERIFICATION, to, user_id, caller.browser, resume=resume, ready_page=ready_page
     )
     template = ValidationCodeEmail if to.type == EMAIL else ValidationCodeSms
     url = core.settings.url(core.settings.verification.url, spToken=issued.link)
     messages.send(core, tx, caller, template(code=issued.code, url=url, uid=user_id), to if user else None, user)
+
+
+def send_activation(core: Core, tx: Connection, caller: Caller, user: User, to: Handle) -> None:
+    """The mobile API's link, which starts no session."""
+    client = core.clients.get(caller.client_id)
+    link = codes.issue(core, tx, Purpose.MOBILE_ACTIVATION, to, user.id).link
+    url = core.settings.url(f"/user/mobile/activate/{user.id}/{link}")
+    title = client.display_name if client else core.settings.branding.name
+    messages.send(core, tx, caller, MobileActivationEmail(url=url, client_title=title, uid=user.id), to, user)
 
 
 def resend(core: Core, caller: Caller, to: Handle, user_id: str | None = None) -> None:
@@ -35,29 +66,61 @@ def resend(core: Core, caller: Caller, to: Handle, user_id: str | None = None) -
         user = users.read(tx, user_id) if user_id else users.read_by_claim(tx, str(to))
         if user_id and not (user and user.lists(to)):
             raise errors.SignupExpired
-        if user and (user.has_verified(to) or user.status == "disabled"):
+        if user and not _awaits_verification(user, to):
             user = None
-        send(core, tx, caller, user, to, codes.context_of(core, tx, Purpose.VERIFICATION, to).get("ready_page"))
+        origin = origins.read(tx, user.id if user else "")
+        ready_page = codes.context_of(core, tx, Purpose.VERIFICATION, to, user.id if user else None).get("ready_page")
+        if user and user.status == "pending" and origin and origin.flow == "mobile":
+            send_activation(core, tx, replace(caller, client_id=origin.client_id), user, to)
+        else:
+            send(core, tx, caller, user, to, ready_page)
 
 
-def complete(core: Core, caller: Caller, code: OneTimeCode, *, spend: bool = True) -> CompletedSignup:
+def open_link(core: Core, caller: Caller, token: str, session: Session | None) -> Link:
+    """It spends nothing."""
+    code = codes.by_link(core, Purpose.VERIFICATION, token)
+    with core.db.read() as connection:
+        user = users.read(connection, code.user_id or "")
+        if not user or user.status == "disabled" or not user.lists(code.recipient):
+            raise errors.ExpiredCode
+        origin = origins.read(connection, user.id) if user.status == "pending" else None
+        is_enough = user.has_verified(code.recipient) or ownership.bare_link_verifies(connection, user, code.recipient)
+    is_own = bool((origin and origin.is_browser_of(core, caller)) or (session and session.user.id == user.id))
+    return Link(code, user, origin, is_own, not (is_own or is_enough))
+
+
+def confirm_link(core: Core, caller: Caller, link: Link, password: str) -> Confirmation:
+    """With no password, it is a bare link."""
+    if password:
+        checking.check(core, caller, link.user, password)
+    has_shown_password = link.has_shown_password or bool(password)
+    user = complete(core, caller, link.code, has_shown_password=has_shown_password, as_of=link.user)
+    is_form_signup = link.origin is not None and link.origin.flow == "form"
+    return Confirmation(
+        Proof(user.id, user.epoch, ["pwd" if password else link.code.method]),
+        link.code.context.get("ready_page"),
+        ownership.link_signs_in(core, link.user, has_shown_password=has_shown_password, is_form_signup=is_form_signup),
+        ownership.unproven_address(user) is not None,
+    )
+
+
+def complete(
+    core: Core, caller: Caller, code: OneTimeCode, *, has_shown_password: bool, as_of: User | None = None
+) -> User:
+    """`as_of` is the user as the caller judged them. A new password has deleted the code, but a new status has not."""
     with core.db.write() as tx:
         identities.reserve(tx, code.recipient)
         try:
             user = users.locked(tx, code.user_id or "")
         except errors.UserNotFound:
             raise errors.ExpiredCode from None
-        if user.status == "disabled" or not user.lists(code.recipient):
+        if user.status == "disabled" or not user.lists(code.recipient) or (as_of and as_of.status != user.status):
             raise errors.ExpiredCode
-        if spend:
+        if code.purpose != Purpose.MOBILE_ACTIVATION:  # That link signs no one in, and a scanner may have been first.
             codes.spend(tx, code)
-        if not user.has_verified(code.recipient):
-            identities.attach(core, tx, caller, user.id, Identity(code.recipient, True))
-            events.record(core, tx, caller, "address_verified", user.id, type=code.recipient.type)
-        user = registration.activate(core, tx, caller, user)
-    return CompletedSignup(Proof(user.id, user.epoch, [code.method]), code.context.get("ready_page"))
+        ownership.verify(core, tx, caller, user, code.recipient, has_shown_password=has_shown_password)
+        return registration.activate(core, tx, caller, user)
 
 
-def needs_second_factor(core: Core, completed: CompletedSignup) -> bool:
-    with core.db.read() as connection:
-        return has_second_factor(connection, completed.proof.user_id)
+def _awaits_verification(user: User, address: Handle) -> bool:
+    return not (user.has_verified(address) or user.status == "disabled" or ownership.unproven_address(user))

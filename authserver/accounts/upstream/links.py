@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from authserver.accounts import addresses, errors, events, identities, messages, profiles, throttle, users
+from authserver.accounts import addresses, errors, events, identities, messages, ownership, profiles, throttle, users
 from authserver.accounts.addresses import EMAIL, MOBILE, UPSTREAM, USERNAME, Handle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.factors import passkeys
@@ -119,8 +119,10 @@ def confirm_link(core: Core, caller: Caller, link_id: str, session: Session) -> 
     """Call after a full sign-in. One to another account links nothing."""
     stored = core.store.take(f"pending link {caller.browser} {link_id}")
     if stored and (pending := PendingLink(**stored)).user_id == session.user.id:
-        with suppress(errors.InUse):
-            _link(core, caller, session.user.id, Identity(Handle(UPSTREAM, pending.key), True, pending.email))
+        # The provider has vouched for the address, so with the password this visitor has shown both.
+        proven = Handle(EMAIL, pending.email) if "pwd" in session.methods else None
+        with suppress(errors.InUse, errors.OwnershipNotProven):
+            _link(core, caller, session.user.id, Identity(Handle(UPSTREAM, pending.key), True, pending.email), proven)
 
 
 def unlink(core: Core, caller: Caller, user_id: str, key: str) -> None:
@@ -168,12 +170,15 @@ def _proof(user: User) -> Proof:
     return Proof(user.id, user.epoch, ["fed"])
 
 
-def _link(core: Core, caller: Caller, user_id: str, link: Identity) -> None:
+def _link(core: Core, caller: Caller, user_id: str, link: Identity, proven: Handle | None = None) -> None:
     with core.db.write() as tx:
         identities.reserve(tx, link.handle)
         user = users.locked(tx, user_id)
         if user.has_verified(link.handle):
             return
+        if proven:
+            ownership.prove(core, tx, caller, user, proven)
+        ownership.require_proven(users.locked(tx, user_id))
         identities.attach(core, tx, caller, user.id, link)
         messages.notify(core, tx, caller, user, "provider_linked")
         events.record(core, tx, caller, "provider_linked", user.id, issuer=link.handle.key.partition(" ")[0])

@@ -3,7 +3,9 @@
 import time
 from enum import Enum
 
+from authserver.accounts import access_rules, sessions
 from authserver.accounts.core import Core
+from authserver.accounts.errors import SecondFactorRequired
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.oauth import consents
@@ -34,7 +36,7 @@ def next_step(core: Core, client: Client, request: AuthorizationRequest, session
 
 def lacks_second_factor(core: Core, client: Client, session: Session) -> bool:
     """A user who has a factor has always shown it, so one who lacks it must set one up."""
-    return core.requires_second_factor(client) and not session.is_multi_factor
+    return isinstance(access_rules.refusal(core, client, session.user, session.methods), SecondFactorRequired)
 
 
 def _next_step(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> Step | None:
@@ -48,8 +50,10 @@ def _next_step(core: Core, client: Client, request: AuthorizationRequest, sessio
         raise RedirectedError(
             core, request, ProtocolError("login_required", "Another user signed in than the one asked for.")
         )
-    is_stale = request.max_age is not None and time.time() - session.signed_in_ms / 1000 > request.max_age
-    if not is_new and (is_someone_else or is_stale or "login" in request.prompt):
+    age = time.time() - session.signed_in_ms / 1000
+    is_stale = "login" in request.prompt or (request.max_age is not None and age > request.max_age)
+    # A request can wait for a day, so a sign-in that came after it satisfies it only for a while.
+    if is_someone_else or (is_stale and not (is_new and sessions.is_fresh(core, session))):
         return Step.SIGN_IN
     if "select_account" in request.prompt and not is_new:
         return Step.SELECT_ACCOUNT

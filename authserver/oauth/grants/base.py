@@ -5,6 +5,7 @@ from typing import Any
 
 from authlib.oauth2.rfc6749 import BaseGrant, TokenEndpointMixin
 
+from authserver.accounts import access_rules
 from authserver.config.client import Client
 from authserver.oauth import scopes, token_families
 from authserver.oauth.client_auth import authentication
@@ -45,6 +46,8 @@ class UserGrant(TokenGrant):
     def accept(self, grant: Grant) -> None:
         """Check that this request may draw on the grant."""
         self.grant = grant
+        if refusal := access_rules.refusal(self.server.core, self.client, grant.user, grant.details.methods):
+            raise invalid_grant(f"The user may not use this client now ({refusal}). Start the sign-in again.")
         if grant.details.proof_key not in (None, self.request.proof_key):  # RFC 9449 §5 and §10
             raise invalid_grant("Send a DPoP proof by the key that this grant is bound to.")
         self.scopes = scopes.still_allowed(grant.scopes, self.client)

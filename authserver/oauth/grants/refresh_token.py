@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from authserver.accounts.sessions import MULTI_FACTOR
 from authserver.oauth import scopes, token_families
 from authserver.oauth.errors import invalid_grant
 from authserver.oauth.grants.base import UserGrant
@@ -25,8 +24,6 @@ class RefreshTokenGrant(UserGrant):
             or grant.rotations[-1] + token_families.lifetime(core, client, "refresh_token") <= time.time()
         ):
             raise invalid_grant("The refresh token has expired. Start the sign-in again.")
-        if core.requires_second_factor(client) and MULTI_FACTOR not in grant.details.methods:
-            raise invalid_grant("A second factor is now required. Start the sign-in again.")
         self.accept(grant)
         self.scopes = scopes.narrowed(self.request.parameters, self.scopes)
 

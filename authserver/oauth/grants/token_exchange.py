@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from authserver.accounts.revocation import OWN_CLIENT_ID
-from authserver.accounts.sessions import MULTI_FACTOR
+from authserver.accounts import access_rules
 from authserver.config.protocol_settings import TOKEN_EXCHANGE
 from authserver.oauth import scopes
 from authserver.oauth.errors import ProtocolError, invalid_request
@@ -54,7 +53,7 @@ class TokenExchangeGrant(TokenGrant):
 
     def _check_subject(self) -> None:
         subject, client = self.subject, self.client
-        if not subject.grant or subject.client.client_id == OWN_CLIENT_ID:
+        if not subject.grant:
             raise invalid_request("Send a token that a user granted to a client as subject_token.")
         is_own = subject.client.client_id == client.client_id
         is_addressed = subject.is_for(client.client_id) or subject.is_for(self.server.core.settings.issuer)
@@ -62,8 +61,8 @@ class TokenExchangeGrant(TokenGrant):
             raise invalid_request("subject_token is meant for another audience than this client.")
         if subject.proof_key and subject.proof_key != self.request.proof_key and (is_own or not client.introspect_any):
             raise invalid_request("subject_token is bound to a key; send a DPoP proof by that key.")
-        if client.require_second_factor and MULTI_FACTOR not in subject.grant.details.methods:
-            raise invalid_request("This client needs a subject_token from a sign-in with a second factor.")
+        if refusal := access_rules.refusal(self.server.core, client, subject.grant.user, subject.grant.details.methods):
+            raise invalid_request(f"The user of subject_token may not use this client ({refusal}).")
 
     def _actor(self) -> dict[str, Any]:
         """§4.1: the client is always named as the actor, in front of those before it."""

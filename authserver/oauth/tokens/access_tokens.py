@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from authserver.accounts import access_rules
 from authserver.accounts.revocation import OWN_CLIENT_ID
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
@@ -72,8 +73,10 @@ def issue(
     return {"access_token": text, "token_type": token_type, "expires_in": expires_at - now, "scope": scope}
 
 
-def issue_own(provider: Provider, session: Session) -> str:
+def issue_own(provider: Provider, session: Session) -> str | None:
     """A short-lived token for userinfo, which ends with the session."""
+    if access_rules.refusal(provider.core, _OWN_CLIENT, session.user, session.methods):
+        return None
     details = GrantDetails.of_session(session)
     grant = token_families.create(
         provider.core, session.user, session.id, OWN_CLIENT_ID, _OWN_CLIENT.scopes, OWN_TOKEN_SECONDS, details
@@ -81,8 +84,26 @@ def issue_own(provider: Provider, session: Session) -> str:
     return str(issue(provider, _OWN_CLIENT, grant.scopes, grant)["access_token"])
 
 
-def read(provider: Provider, text: str) -> AccessToken | None:
-    """None unless the token, its client, its grant and its user are all live."""
+def read(provider: Provider, text: str, *, for_userinfo: bool = False) -> AccessToken | None:
+    """None unless the token may be used now."""
+    token = find(provider, text)
+    if not token or not (grant := token.grant):
+        return token
+    if token.client is _OWN_CLIENT and not for_userinfo:
+        return None
+    clients = [token.client]
+    if grant.client_id != token.client.client_id:  # An exchanged token also needs the client of its subject token.
+        if not (first := _client(provider, grant.client_id)):
+            return None
+        clients.append(first)
+    for client in clients:
+        if access_rules.refusal(provider.core, client, grant.user, grant.details.methods):
+            return None
+    return token
+
+
+def find(provider: Provider, text: str) -> AccessToken | None:
+    """None unless the token, its client and its grant exist. A rule of access may still refuse it."""
     core = provider.core
     claims = provider.keys.verify(text, "at+jwt") if "." in text else core.keyring.unseal("access token", text)
     if not claims or claims["exp"] <= time.time() or not (client := _client(provider, claims["client_id"])):
@@ -90,8 +111,7 @@ def read(provider: Provider, text: str) -> AccessToken | None:
     grant = None
     if "gid" in claims:
         grant = token_families.find(core, claims["gid"], claims["jti"])
-        # An exchanged token also needs the client that its subject token was issued to.
-        if not grant or not (grant.client_id == client.client_id or _client(provider, grant.client_id)):
+        if not grant:
             return None
     elif core.db.run(_IS_REVOKED, id=claims["jti"]):
         return None

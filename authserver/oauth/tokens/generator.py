@@ -6,7 +6,7 @@ from typing import Any
 
 from authlib.oauth2.rfc6749 import list_to_scope
 
-from authserver.accounts import sessions, users
+from authserver.accounts import access_rules, users
 from authserver.accounts.core import Core
 from authserver.accounts.users import User
 from authserver.config.client import Client
@@ -61,9 +61,10 @@ def _admitted_user(core: Core, client: Client, named: Any, methods: list[str]) -
     user_id = named.get_user_id() if hasattr(named, "get_user_id") else getattr(named, "id", named)
     with core.db.read() as connection:
         user = users.read(connection, str(user_id))
-        if not user or user.status != "active":
-            raise invalid_grant("The user is unknown or not active.")
-        needs_factor = core.requires_second_factor(client) or sessions.has_second_factor(connection, user.id)
-    if needs_factor and sessions.MULTI_FACTOR not in methods:
-        raise invalid_grant("This user must sign in with a second factor.")
+        if not user:
+            raise invalid_grant("The user is unknown.")
+        if refusal := access_rules.refusal(core, client, user, methods):
+            raise invalid_grant(f"The user may not use this client ({refusal}).")
+        if access_rules.skips_own_factor(connection, user.id, methods):
+            raise invalid_grant("This user must sign in with their second factor.")
     return user

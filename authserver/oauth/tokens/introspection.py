@@ -6,6 +6,7 @@ from typing import Any
 
 from authlib.oauth2.rfc7662 import IntrospectionEndpoint
 
+from authserver.accounts import access_rules
 from authserver.accounts.signup import mobile_api
 from authserver.config.client import Client
 from authserver.oauth import claims, scopes, token_families
@@ -74,6 +75,8 @@ def _refresh_token(provider: Provider, text: str) -> dict[str, Any] | None:
     grant, generation = token_families.by_refresh_token(provider.core, text) or (None, 0)
     if not grant or generation != grant.generation or not (client := provider.query_client(grant.client_id)):
         return None
+    if access_rules.refusal(provider.core, client, grant.user, grant.details.methods):
+        return None
     issued_at = int(grant.rotations[-1])
     expires_at = issued_at + token_families.lifetime(provider.core, client, "refresh_token")
     scope = " ".join(scopes.still_allowed(grant.scopes, client))
@@ -83,8 +86,7 @@ def _refresh_token(provider: Provider, text: str) -> dict[str, Any] | None:
 
 def _user_secret(provider: Provider, text: str) -> dict[str, Any] | None:
     secret = mobile_api.find_secret(provider.core, text)
-    client = provider.query_client(secret.client_id) if secret else None
-    if not (secret and client and client.mobile_api):
+    if not secret:
         return None
     members = {"client_id": secret.client_id, "sub": secret.user.id, "username": secret.user.sign_in_name}
     return members | {"token_type": "user_secret", "iat": secret.created_at}

@@ -43,7 +43,7 @@ class _Endpoint(RevocationEndpoint):
     def query_token(self, token_string: str, token_type_hint: str | None) -> _Token:
         """A refresh token takes its whole family along. An unknown token is no error (§2.2)."""
         core = self.server.core
-        if token := access_tokens.read(self.server, token_string):
+        if token := access_tokens.find(self.server, token_string):
             return _Token(token.client.client_id, lambda _: access_tokens.revoke(self.server, token))
         if found := token_families.by_refresh_token(core, token_string):
             grant = found[0]

@@ -72,6 +72,16 @@ class AccountAddressCode(Page):
     identification: str
 
 
+class AccountOwnership(Page):
+    """Proves a link-only account. An empty POST to `send_url` sends a code. Posts `code` and `current_password`."""
+
+    submit_url: str
+    send_url: str
+    identification: str
+    is_sent: bool
+    code: str
+
+
 class AccountPassword(Page):
     """Posts `password` and, if asked for, `current_password`."""
 
@@ -109,13 +119,13 @@ class AccountDeleted(Page):
 
 
 class AddressCodeSms(Sms):
-    """Carries the code that confirms a new number."""
+    """Carries the code that confirms a number."""
 
     code: str
 
 
 class AddressCodeEmail(Mail):
-    """Carries the code that confirms a new address."""
+    """Carries the code that confirms an address."""
 
     code: str
 

@@ -42,6 +42,20 @@ class RecoveryCodeEmail(Mail):
     submit_url: str
 
 
+class RecoveryUnavailableSms(Sms):
+    """Says that an unconfirmed number cannot reset a password. `url` leads to where it can be confirmed."""
+
+    url: str
+    signup_url: str | None
+
+
+class RecoveryUnavailableEmail(Mail):
+    """Says that an unconfirmed address cannot reset a password. `url` leads to where it can be confirmed."""
+
+    url: str
+    signup_url: str | None
+
+
 class PasswordResetSent(Page):
     """Says that a link is on its way, in the reset from a web view."""
 

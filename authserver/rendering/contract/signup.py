@@ -42,13 +42,14 @@ class SignupCode(SignupStep):
 
 
 class SignupDetails(SignupStep):
-    """Step 3 of `email_first`. Posts `name`, `password`, `terms` and, if asked for, `username`."""
+    """Step 3 of `email_first`. Posts `name`, `password`, any of `profile` and, if asked for, `terms` and `username`."""
 
     name: str
     username: str
     ask_username: bool
     terms: bool
     terms_url: str | None
+    profile: dict[str, str]
 
 
 class SignupValidation(Page):
@@ -79,9 +80,10 @@ class AlreadySignedIn(Page):
 
 
 class EmailSignupCode(Mail):
-    """Carries the code of `email_first`."""
+    """Carries the code of `email_first`. The last message that the limits allow also has a link, as `url`."""
 
     code: str
+    url: str | None = None
 
 
 class ValidationCodeSms(Sms):
@@ -111,13 +113,32 @@ class VerificationSent(Page):
     login_url: str
 
 
-class VerificationConfirm(Page):
+class SignupQuestion(Page, abstract=True):
+    # For a reader who may not have made the sign-up: its time, and where an empty POST disowns it.
+    signed_up_at: int | None = None
+    disown_url: str | None = None
+
+
+class VerificationPassword(SignupQuestion):
+    """Asks for the account's password before a link confirms its address. Posts `password`."""
+
+    submit_url: str
+    identification: str
+
+
+class SignupDisowned(Page):
+    """Says that a sign-up which someone else made no longer has the reader's address."""
+
+    signup_url: str | None
+
+
+class VerificationConfirm(SignupQuestion):
     """Shown in another browser than the one that signed up. Posts to `submit_url` at once."""
 
     submit_url: str
 
 
-class VerificationSuccess(Page):
+class VerificationSuccess(SignupQuestion):
     """Confirms, and goes on to `continue_url` after five seconds."""
 
     continue_url: str
@@ -137,8 +158,16 @@ class MobileActivationEmail(Mail):
     client_title: str
 
 
+class MobileTakeoverEmail(Mail):
+    """Carries the link with which the reader replaces an unconfirmed account that has another password."""
+
+    url: str
+    client_title: str
+
+
 class MobileActivation(Page):
     """Says whether that link worked."""
 
     activated: bool
     verification_url: str
+    recovery_url: str

@@ -18,7 +18,7 @@ from authserver.web.support import request
 from authserver.web.support.pending import caller, current_pending
 from authserver.web.support.request import core
 from authserver.web.support.responses import redirect, render
-from authserver.web.support.sessions import mark_browser, require_session, sign_out
+from authserver.web.support.sessions import mark_browser, require_owner, require_session, sign_out
 
 _ADDRESS = "/account/<any(email, mobile):kind>"
 _REMOVERS: dict[str, Callable[[Core, Caller, str, str], object]] = {
@@ -59,13 +59,13 @@ def update_profile() -> Response:
 
 @blueprint.get(_ADDRESS)
 def show_address(kind: str) -> Response:
-    known = require_session(f"/account/{kind}", fresh=True).user.identity(kind)
+    known = require_owner(f"/account/{kind}").user.identity(kind)
     return _address_page(kind, known.handle.key if known and not known.verified else "")
 
 
 @blueprint.post(_ADDRESS)
 def submit_address(kind: str) -> Response:
-    user = require_session(f"/account/{kind}", fresh=True).user
+    user = require_owner(f"/account/{kind}").user
     try:
         recipient = address_change.request(core(), caller(), user, kind, request.field("address"))
     except AccountError as error:

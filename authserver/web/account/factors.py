@@ -3,6 +3,7 @@
 import segno
 from flask import Blueprint, Response
 
+from authserver.accounts import management
 from authserver.accounts.errors import AccountError
 from authserver.accounts.factors import enrolment, passkeys, totp
 from authserver.accounts.sessions import Session
@@ -11,7 +12,7 @@ from authserver.web.support import request
 from authserver.web.support.pending import caller, current_pending
 from authserver.web.support.request import core
 from authserver.web.support.responses import redirect, render
-from authserver.web.support.sessions import require_session
+from authserver.web.support.sessions import mark_browser, require_owner, require_session
 
 blueprint = Blueprint("factors", __name__)
 
@@ -31,6 +32,7 @@ def submit() -> Response:
             backup_codes = totp.confirm(core(), caller(), session, request.field("code"))
     except AccountError as error:
         return _page(session, error)
+    mark_browser(management.resolve(core(), session.user.id))
     onward = current_pending().destination or core().settings.url("/account", notice="second_factor_added")
     return render(AccountBackupCodes(codes=backup_codes, continue_url=onward)) if backup_codes else redirect(onward)
 
@@ -47,7 +49,7 @@ def renew_backup_codes() -> Response:
 
 
 def _session() -> Session:
-    return require_session(current_pending().url("/account/factors"), fresh=True)
+    return require_owner(current_pending().url("/account/factors"))
 
 
 def _page(session: Session, error: AccountError | None = None) -> Response:

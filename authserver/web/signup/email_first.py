@@ -66,7 +66,9 @@ def show_details() -> Response:
 def submit_details() -> Response:
     progress = _progress()
     typed = {name: request.field(name) for name in ("name", "username", "email")}
-    details = signup.Details(password=request.new_password(), terms=request.is_ticked("terms"), **typed)
+    details = signup.Details(
+        password=request.new_password(), terms=request.is_ticked("terms"), profile=_posted_profile(), **typed
+    )
     try:
         completed = signup.give_details(core(), caller(), progress, details)
     except SignupExpired:
@@ -78,11 +80,12 @@ def submit_details() -> Response:
 
 def address_page(progress: Progress, typed: str | None = None, error: AccountError | None = None) -> Response:
     prefilled = prefill.by_id(core(), progress.prefill_id).email
+    # Change leads back here without `xs`, and then the address is an empty field.
+    prefilled = prefilled if request.parameter("xs") else ""
     earlier = progress.handle.key if progress.recipient else prefilled
     page = SignupEmail(
         **shared_parameters(progress, "/signup/email", earlier if typed is None else typed),
-        # Change leads back here without `xs`, and then the address is a field.
-        prefilled=bool(prefilled and request.parameter("xs")),
+        prefilled=bool(prefilled),
         change_url=step_url("/signup", progress),
     )
     return render(page, error)
@@ -107,11 +110,17 @@ def _code_page(progress: Progress, error: AccountError | None = None) -> Respons
     return render(page, error)
 
 
+def _posted_profile() -> dict[str, str]:
+    posted = {name: request.optional_field(name) for name in core().settings.signup.profile_fields}
+    return {name: value for name, value in posted.items() if value is not None}
+
+
 def _details_page(progress: Progress, error: AccountError | None = None) -> Response:
-    settings = core().settings
+    settings, prefilled = core().settings, prefill.by_id(core(), progress.prefill_id).profile
     page = SignupDetails(
         **shared_parameters(progress, "/signup/details", progress.handle.key),
-        name=request.field("name") or prefill.by_id(core(), progress.prefill_id).profile.get("name", ""),
+        name=request.field("name") or prefilled.get("name", ""),
+        profile={name: prefilled.get(name, "") for name in settings.signup.profile_fields} | _posted_profile(),
         username=request.field("username"),
         ask_username=not settings.signup.username_equals_email,
         terms=request.is_ticked("terms"),

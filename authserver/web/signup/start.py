@@ -12,7 +12,7 @@ from authserver.web.signup import email_first, form, steps
 from authserver.web.support import request
 from authserver.web.support.pending import caller, current_pending
 from authserver.web.support.request import core, current_session
-from authserver.web.support.responses import render
+from authserver.web.support.responses import redirect, render
 
 blueprint = Blueprint("signup", __name__)
 
@@ -28,6 +28,8 @@ def show() -> Response:
         name = session.user.sign_in_name
         return render(AlreadySignedIn(account_name=name, continue_url=pending.continue_url, switch_url=switch_url))
     progress = _progress()
+    if progress.is_proven and prefill.by_id(core(), progress.prefill_id).proven_address:
+        return redirect(steps.step_url("/signup/details", progress))
     if steps.flow_for(progress) == "form":
         return form.form_page(progress)
     return email_first.address_page(progress)
@@ -35,9 +37,11 @@ def show() -> Response:
 
 def _progress() -> Progress:
     if xs := request.parameter("xs"):
-        code = prefill.by_link(core(), xs).code
-        progress = Progress(prefill_id=code.id if code else None)
-        if code:
+        prepared = prefill.by_link(core(), xs)
+        progress = Progress(prefill_id=prepared.code.id if prepared.code else None)
+        if prepared.proven_address:
+            progress.recipient, progress.is_proven = str(prepared.proven_address), True
+        if prepared.code:
             throttle.request(core(), caller())
             signup_progress.save(core(), caller(), progress)
         return progress

@@ -29,7 +29,7 @@ def flow_for(progress: Progress) -> str:
     flow = current_pending().signup_flow
     if flow == "closed" and not progress.prefill_id:
         raise SignupClosed
-    return "email_first" if flow == "closed" else flow
+    return "email_first" if flow == "closed" or progress.is_proven else flow
 
 
 def shared_parameters(progress: Progress, submit_path: str, email: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 import flask
 from flask import Response, abort, after_this_request, g
 
-from authserver.accounts import errors, redirects, sessions, signals, throttle
+from authserver.accounts import errors, ownership, redirects, sessions, signals, throttle
 from authserver.accounts.factors import challenge
 from authserver.accounts.sessions import Proof, Session
 from authserver.accounts.signup.registration import CompletedSignup
@@ -76,6 +76,14 @@ def require_session(come_back_to: str, *, fresh: bool = False) -> Session:
         return session
     onward = {} if current_pending().authorization else {"next": come_back_to}
     abort(redirect(current_pending().url("/login", **onward, again="1" if session else None)))
+
+
+def require_owner(come_back_to: str) -> Session:
+    """Before a new way into the account. A link-only account leaves the view for the page that proves it."""
+    session = require_session(come_back_to, fresh=True)
+    if ownership.unproven_address(session.user):
+        abort(redirect(current_pending().url("/account/ownership", next=come_back_to)))
+    return session
 
 
 def set_cookie(name: str, value: str, seconds: int | None) -> None:
