@@ -15,7 +15,7 @@ from authserver.config.errors import ConfigError
 from tests.support import accounts
 
 NOTES = """
-from flask import Blueprint, current_app, url_for
+from flask import Blueprint, current_app, render_template_string, url_for
 from sqlalchemy.exc import OperationalError
 
 from authserver import create_signup_url, db, signals
@@ -44,6 +44,11 @@ def here():
 def invite():
     write("invited")
     return create_signup_url(current_app, {})
+
+
+@blueprint.route("/note", methods=["GET", "PUT", "PATCH", "DELETE"])
+def note():
+    return render_template_string("{{ csrf_token() }}")
 
 
 @blueprint.get("/broken")
@@ -128,6 +133,14 @@ def test_its_urls_follow_the_issuer_and_may_be_under_api(server):
     assert server.get("/api/notes", headers=forged).text == f"{server.issuer}/notes/"
     assert server.get("/notes", headers=forged).headers["Location"] == f"{server.issuer}/notes/"
     assert server.get("/api/other").json()["error"] == "not_found"
+
+
+@pytest.mark.parametrize("method", ["PUT", "PATCH", "DELETE"])
+def test_every_method_that_changes_something_needs_the_csrf_token(server, method):
+    visitor = server.visitor()
+    token = visitor.get("/note").text
+    assert visitor.request(method, "/note").status == 400
+    assert visitor.request(method, "/note", headers={"X-CSRFToken": token}).status == 200
 
 
 def test_an_outage_in_its_session_gives_503(server):

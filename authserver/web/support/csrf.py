@@ -1,4 +1,4 @@
-"""Every POST needs this browser's token, unless its view says why not."""
+"""Every POST, PUT, PATCH and DELETE needs this browser's token, unless its view says why not."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -19,14 +19,14 @@ class FormExpired(Exception):
 
 
 def exempt(view: View) -> View:
-    """For a POST that no cookie authorizes."""
+    """For a request that no cookie authorizes."""
     _exempt.add(view)
     return view
 
 
 def protect() -> None:
     if (
-        flask.request.method != "POST"
+        flask.request.method in ("GET", "HEAD", "OPTIONS")
         or not flask.request.endpoint
         or current_app.view_functions[flask.request.endpoint] in _exempt
     ):
