@@ -55,6 +55,7 @@ def set_up(app: Flask, core: Core, route_key: str) -> None:
         SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=timedelta(days=400),
         WTF_CSRF_SECRET_KEY=cookie_keys[::-1],  # itsdangerous signs with the last key, and accepts any.
+        WTF_CSRF_CHECK_DEFAULT=False,  # `csrf.protect` checks. A plugin's CSRFProtect would refuse our own forms.
         WTF_CSRF_TIME_LIMIT=None,  # A form left open overnight still works.
     )
     app.session_interface = _BrowserCookie(app)
@@ -66,7 +67,7 @@ def set_up(app: Flask, core: Core, route_key: str) -> None:
             flask.request.environ[route_key] = flask.request.url_rule.rule
 
     app.before_request(csrf.protect)
-    app.context_processor(lambda: {"csrf_token": request.csrf_token})  # For plugins' templates.
+    app.add_template_global(request.csrf_token)  # For plugins' templates.
     app.after_request(responses.add_security_headers)
     error_pages.register(app)
     for module in _VIEWS:

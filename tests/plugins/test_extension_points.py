@@ -143,6 +143,19 @@ def test_every_method_that_changes_something_needs_the_csrf_token(server, method
     assert visitor.request(method, "/note", headers={"X-CSRFToken": token}).status == 200
 
 
+def test_an_imported_macro_has_the_csrf_token(server):
+    macro = server.flask.jinja_env.from_string("{% macro token() %}{{ csrf_token() }}{% endmacro %}")
+    with server.flask.test_request_context():
+        assert macro.module.token()
+
+
+def test_adding_csrfprotect_leaves_sign_in_working(make_server, install):
+    source = "from flask_wtf import CSRFProtect\ninit_app = CSRFProtect().init_app"
+    server = make_server(plugins=[install("protected", source)])
+    assert server.accepts(server.PASSWORD)
+    assert server.app().tokens()
+
+
 def test_an_outage_in_its_session_gives_503(server):
     assert server.get("/broken").status_code == 503
 
