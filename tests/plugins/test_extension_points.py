@@ -166,6 +166,23 @@ def test_drop_all_leaves_the_servers_tables(server):
     assert server.accepts(server.PASSWORD)
 
 
+def generate(server, **arguments):
+    with server.flask.app_context():
+        provider = authserver.authorization_server(server.flask)
+        return provider.generate_token("authorization_code", provider.query_client("web"), server.user.id, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("scope", "granted"), [(None, "openid profile email"), (["email"], "email"), ("", ""), ([], "")]
+)
+def test_only_a_scope_of_none_gives_the_default_scopes(server, scope, granted):
+    assert server.app("api").introspect(generate(server, scope=scope)["access_token"])["scope"] == granted
+
+
+def test_a_lifetime_that_has_run_out_gives_no_live_token(server):
+    assert not server.is_live(generate(server, expires_in=0)["access_token"])
+
+
 def test_a_table_with_one_of_our_names_stops_the_start(configure, install):
     source = "from authserver import db\ndb.Table('sessions', db.Column('id', db.Text))"
     with pytest.raises(ConfigError, match="the server has a table named sessions"):

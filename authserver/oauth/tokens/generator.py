@@ -36,7 +36,10 @@ def _generate(
     # Each grant asks about the client's grant types itself. One that forgets must not serve strangers' clients.
     if not (client.is_verified or client.check_grant_type(grant_type)) or (client.is_public and user is None):
         raise ProtocolError("unauthorized_client", "This client may not get such a token.")
-    granted = scopes.requested(Parameters([("scope", list_to_scope(scope))]), client, for_user=user is not None)
+    wanted = Parameters([("scope", list_to_scope(scope))])
+    # Only None asks for the defaults. A grant that has narrowed the scopes down to none must not get them all.
+    is_empty = scope is not None and not wanted.words("scope")
+    granted = [] if is_empty else scopes.requested(wanted, client, for_user=user is not None)
     audience = scopes.resources(request.parameters, client.resources)
     methods = list(getattr(user, "amr", ()))
     owner = None if user is None else _admitted_user(core, client, user, methods)
@@ -50,7 +53,7 @@ def _generate(
         if include_refresh_token and client.check_grant_type("refresh_token"):
             token_families.advance(core, grant, client, request.proof_key if client.is_public else None)
             refresh["refresh_token"] = token_families.next_refresh_token(core, grant, 0)
-    not_after = now + expires_in if expires_in else None
+    not_after = None if expires_in is None else now + expires_in
     return refresh | access_tokens.issue(
         provider, client, granted, grant, audience=audience, proof_key=request.proof_key, not_after=not_after
     )
