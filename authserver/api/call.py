@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 from wsgiref.types import WSGIEnvironment
 
+from werkzeug.datastructures import EnvironHeaders
+
 from authserver import parsing
 from authserver.accounts.core import Core
 from authserver.oauth.provider import Provider, Reply
@@ -39,7 +41,9 @@ class Call(NamedTuple):
         """Parameters count only in the body of a POST: a URL ends up in logs."""
         environ, method = self.environ, self.environ["REQUEST_METHOD"]
         parameters = Parameters(self.fields() if with_fields and method == "POST" else ())
-        headers = {name: environ[key] for name, key in _HEADERS if key in environ}
+        headers: Any = {name: environ[key] for name, key in _HEADERS if key in environ}
+        if self.core.settings.plugins:  # Their grants may read any header, and this view of them is slower.
+            headers = EnvironHeaders(environ)
         return Request(method, self.core.settings.issuer + environ["PATH_INFO"], parameters, headers, self.address)
 
 

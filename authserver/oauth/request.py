@@ -74,7 +74,7 @@ class Request(OAuth2Request):
     def __init__(
         self, method: str, uri: str, parameters: Parameters, headers: Mapping[str, str] | None = None, address: str = ""
     ) -> None:
-        self.method, self.uri, self.headers = method, uri, headers or {}
+        self.method, self.uri, self.headers = method, uri, {} if headers is None else headers
         self.payload = self.parameters = parameters
         self.address = address
         # The Authorization header's scheme, in lower case, and its value.

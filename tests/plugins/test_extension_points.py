@@ -183,6 +183,20 @@ def test_a_lifetime_that_has_run_out_gives_no_live_token(server):
     assert not server.is_live(generate(server, expires_in=0)["access_token"])
 
 
+def test_a_grant_can_read_any_header(server):
+    class Echo(grants.BaseGrant, grants.TokenEndpointMixin):
+        GRANT_TYPE = "echo"
+
+        def validate_token_request(self):
+            pass
+
+        def create_token_response(self):
+            return 200, {"device": self.request.headers.get("x-device")}, []
+
+    authserver.authorization_server(server.flask).register_grant(Echo)
+    assert server.app().call("/oauth/token", {"X-Device": "tv"}, grant_type="echo").json() == {"device": "tv"}
+
+
 def test_a_table_with_one_of_our_names_stops_the_start(configure, install):
     source = "from authserver import db\ndb.Table('sessions', db.Column('id', db.Text))"
     with pytest.raises(ConfigError, match="the server has a table named sessions"):
