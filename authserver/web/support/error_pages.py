@@ -26,7 +26,7 @@ def register(app: Flask) -> None:
 def answer(error: Exception) -> Response:
     try:
         return _page_for(error)
-    except (FlowExpired, StoreUnavailable, BadInput) as second:  # From looking up the way back.
+    except (FlowExpired, StoreUnavailable, BadInput) as second:  # From looking up the return URL.
         return _page_for(second)
 
 
@@ -35,9 +35,9 @@ def _page_for(error: Exception) -> Response:
         case FlowExpired():
             return _page(400, "request_expired", return_url=error.return_url)
         case FormExpired():
-            return _page(400, "form_expired", return_url=_way_on())
+            return _page(400, "form_expired", return_url=_return_url())
         case AccountError():
-            return render_alone(Error(return_url=_way_on()), error, client=current_pending().client)
+            return render_alone(Error(return_url=_return_url()), error, client=current_pending().client)
         case ProtocolError():
             return _page(400, str(error.error), detail=error.description)
         case BadInput():
@@ -61,7 +61,7 @@ def _page(status: int, name: str, *, detail: str | None = None, return_url: str 
     return response
 
 
-def _way_on() -> str:
+def _return_url() -> str:
     if request.path.startswith("/signup") and current_pending().signup_flow != "closed":
         return current_pending().url("/signup")
     return current_pending().destination or core().settings.url("/")
