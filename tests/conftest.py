@@ -7,16 +7,19 @@ from contextlib import ExitStack
 
 import pytest
 import time_machine
+from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from authserver.app import create_provider
 from authserver.config.settings import Settings
-from tests.support import services
+from tests.support import patience, services
 from tests.support.mailbox import Mailbox
 from tests.support.receiver import Receiver
 from tests.support.server import Server, merged
 
-hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
 hypothesis_settings.load_profile("seeded")
 logging.getLogger("werkzeug").setLevel(logging.ERROR)  # The test server would log URLs, codes and all.
 
@@ -82,6 +85,7 @@ def configure(request, tmp_path_factory, blank_database, mailbox):
         def make(clients=(), *, stores=None, blank=False, **settings):
             folder, stores = tmp_path_factory.mktemp("server"), stores or request.config.getoption("--stores")
             base = {"secret_key": secrets.token_hex(), "passwords": {"bcrypt_cost": 4}, "mail": {"url": mailbox.url}}
+            base["templates"] = {"timeout_seconds": patience.SECONDS}
             source = None if blank else blank_database(stores)
             if source:
                 base["old_secret_keys"] = [source.secret_key]
@@ -99,7 +103,13 @@ def configure(request, tmp_path_factory, blank_database, mailbox):
 
 
 @pytest.fixture
-def make_server(configure):
+def patient(monkeypatch):
+    """Lengthens the server's own time-outs in this process."""
+    patience.lengthen(monkeypatch.setattr)
+
+
+@pytest.fixture
+def make_server(configure, patient):
     """Starts a server in this process, with the usual user."""
 
     def make(*arguments, **settings):

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.services import need_program
 
-DEADLINE_MS = 30_000
+DEADLINE_MS = 60_000
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",

@@ -26,10 +26,10 @@ def run_service():
 def make_cluster(run_service, configure, monkeypatch):
     """Two `authserver serve` processes behind nginx with TLS, under an issuer with a path."""
 
-    def make(*arguments, **settings):
+    def make(*arguments, environment=None, **settings):
         nginx = run_service(Nginx)
         server = configure(*arguments, issuer=f"https://localhost:{nginx.port}/auth", trusted_proxies=1, **settings)
-        for process in [server.spawn(port=port, wait=False) for port in nginx.upstream_ports]:
+        for process in [server.spawn(port=port, wait=False, **environment or {}) for port in nginx.upstream_ports]:
             server.wait_until_ready(process)
         server.nginx, server.url = nginx, server.issuer
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(nginx.certificate))

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.accounts import AuthenticatorApp, add_totp, call_mobile_api
 from tests.support.parallel import race
+from tests.support.patience import PATIENT
 from tests.support.visitor import Visitor, query_of
 from tests.support.waiting import free_port
 
@@ -70,7 +71,7 @@ def test_another_users_codes_do_not_work(server, mailbox):
 def test_a_race_across_two_servers_has_one_winner(configure, mailbox, kind):
     server = configure(rate_limits={"enabled": False})
     server.add_user()
-    urls = [server.spawn().url, server.spawn(port=free_port()).url]
+    urls = [server.spawn(**PATIENT).url, server.spawn(port=free_port(), **PATIENT).url]
     app = add_totp(server, mailbox)
     pages = [server.sign_in() for _ in range(20)]
     code = app.code() if kind == "totp" else app.backup_codes[0]

@@ -125,10 +125,10 @@ def test_the_secret_follows_no_redirect(provider):
 
 
 def test_an_endless_answer_is_cut_off(provider, monkeypatch, caplog):
-    monkeypatch.setattr(oidc, "TIMEOUT_SECONDS", 2)
     provider.answers["/token"] = Response(" " * (outbound.MAX_BYTES + 1))
     assert provider.is_refused()
     assert "larger than" in caplog.text
+    monkeypatch.setattr(oidc, "TIMEOUT_SECONDS", 2)
     provider.answers["/token"] = Response(time.sleep(0.1) or " " for _ in range(100))
     assert provider.is_refused()
     assert "timed out" in caplog.text

@@ -33,6 +33,7 @@ def failing(error):
 
 
 @pytest.mark.parametrize("stores", ["sqlite", "postgres"])
+@pytest.mark.usefixtures("patient")
 def test_many_workers_send_each_message_once(configure, stores):
     server, sent = configure(stores=stores), []
     queued = queue(server, 120)

@@ -18,6 +18,7 @@ from tests.operations.test_monitoring import entries
 from tests.support.accounts import ask_for_recovery
 from tests.support.mailbox import Mailbox
 from tests.support.parallel import race
+from tests.support.patience import PATIENT
 from tests.support.server import clean_environment
 from tests.support.waiting import free_port, is_listening, wait_for
 
@@ -46,7 +47,7 @@ def workers_of(server, count):
 def test_of_fifty_redemptions_across_two_workers_on_sqlite_one_wins(configure):
     server = configure(stores="sqlite")
     server.add_user()
-    server.spawn(workers=2)
+    server.spawn(workers=2, **PATIENT)
     workers, app = workers_of(server, 2), server.app()
     for _ in range(3):
         code = app.code()
@@ -93,7 +94,7 @@ def test_on_sigterm_a_mail_in_hand_is_finished(configure):
     box = Slow().start()
     try:
         server = configure(mail={"url": box.url})
-        process = server.spawn()
+        process = server.spawn(**PATIENT)
         server.visitor().get("/signup").submit(email="new@example.com")
         assert held.wait(30)
         process.terminate()
@@ -163,7 +164,7 @@ def test_workers_forked_from_a_loaded_application_serve_and_send_mail(configure,
 def test_a_flood_of_passwords_leaves_threads_for_everything_else(configure):
     passwords = {"bcrypt_cost": 15, "max_concurrent": 1, "max_waiting": 11}
     server = configure(passwords=passwords, rate_limits={"enabled": False})
-    server.spawn()
+    server.spawn(**PATIENT)
     pages = [server.visitor().get("/login") for _ in range(40)]
 
     def guess(page):

@@ -4,6 +4,7 @@ import pytest
 
 from tests.protocol.wire import change_client, refusal, verified
 from tests.support.parallel import race
+from tests.support.patience import PATIENT
 from tests.support.waiting import free_port
 
 
@@ -144,7 +145,7 @@ def test_a_client_that_lost_the_grant_type_cannot_use_its_code(server):
 
 
 def test_of_fifty_redemptions_on_two_servers_one_wins(server):
-    app, bases = server.app(), [server.url, server.spawn(port=free_port(), workers=2).url]
+    app, bases = server.app(), [server.url, server.spawn(port=free_port(), workers=2, **PATIENT).url]
     code = app.code()
     responses = race(50, lambda index: app.exchange(code, base=bases[index % 2]))
     assert sorted(response.status_code for response in responses) == [200] + [400] * 49

@@ -8,6 +8,7 @@ from authserver.storage.prepared import Prepared
 from authserver.storage.tables import consents, signing_keys
 from tests.support.parallel import race
 
+pytestmark = pytest.mark.usefixtures("patient")
 ADD_CONSENT = Prepared(consents.insert().returning(consents.c.client_id))
 
 
@@ -34,8 +35,8 @@ def test_parallel_writes_each_get_their_own_result_and_a_refused_one_spoils_no_o
 def test_a_write_that_was_reported_as_failed_is_not_made_later(configure, monkeypatch):
     server = configure(stores="sqlite")
     values = {"user_id": server.add_user().id, "scope": "", "updated_at": 0}
-    monkeypatch.setattr("authserver.storage.database._WAIT_SECONDS", 0.05)
-    with server.core.db.write(), pytest.raises(StoreUnavailable):
+    with server.core.db.write(), monkeypatch.context() as patch, pytest.raises(StoreUnavailable):
+        patch.setattr("authserver.storage.database._WAIT_SECONDS", 0.05)
         race(1, lambda _: server.core.db.run(ADD_CONSENT, client_id="refused", **values))
     server.core.db.run(ADD_CONSENT, client_id="made", **values)
     assert server.sql("SELECT client_id FROM consents") == [("made",)]

@@ -12,6 +12,8 @@ from authserver.storage.sql_store import SqlBackend
 from tests.support import services
 from tests.support.parallel import race
 
+pytestmark = pytest.mark.usefixtures("patient")
+
 
 @pytest.fixture(params=["sqlite", "postgres", "redis"])
 def backend(request, configure):

@@ -30,6 +30,7 @@ def test_an_error_undoes_the_transaction_and_its_callbacks(configure, stores):
     assert called == [[("row",)]]
 
 
+@pytest.mark.usefixtures("patient")
 def test_transactions_that_take_one_lock_take_turns(configure, stores):
     server = configure(stores=stores)
     server.sql("INSERT INTO revoked_tokens VALUES ('row', 0)")
@@ -55,7 +56,8 @@ def test_while_another_process_holds_sqlite_writes_get_a_503_and_reads_go_on(mak
     assert server.app().refresh(tokens["refresh_token"]).ok
 
 
-def test_a_locked_row_holds_up_only_the_requests_that_need_it(make_server):
+def test_a_locked_row_holds_up_only_the_requests_that_need_it(make_server, monkeypatch):
+    monkeypatch.setattr(postgres, "LOCK_SECONDS", 3)
     server = make_server(stores="postgres")
     tokens = server.app().tokens()
     with server.core.db.write() as tx:
@@ -67,6 +69,10 @@ def test_a_locked_row_holds_up_only_the_requests_that_need_it(make_server):
     assert server.app().refresh(tokens["refresh_token"]).ok
 
 
+def test_postgresql_ends_a_wait_for_a_lock_before_we_give_up_on_it():
+    assert postgres._Connection.patience > postgres.LOCK_SECONDS
+
+
 def test_a_server_that_froze_in_a_transaction_loses_its_locks(configure, monkeypatch):
     monkeypatch.setattr(postgres, "IDLE_SECONDS", 2)
     server = configure(stores="postgres")
@@ -75,12 +81,13 @@ def test_a_server_that_froze_in_a_transaction_loses_its_locks(configure, monkeyp
         frozen.execute(INSERT)
         held = "SELECT 1 FROM pg_locks l JOIN pg_database d ON d.oid = l.database WHERE datname = current_database()"
         held += " AND locktype = 'advisory'"
-        assert server.sql(held)
+        assert frozen.exec_driver_sql(held).all()  # Another connection could take longer to open than the lock lasts.
         wait_for(lambda: not server.sql(held), "the lock to be released")
         frozen.exec_driver_sql("SELECT 1")
     assert server.sql("SELECT id FROM revoked_tokens") == []
 
 
+@pytest.mark.usefixtures("patient")
 def test_a_deadlock_fails_one_side_and_the_other_commits(configure):
     db, holding = configure(stores="postgres").core.db, []
 
@@ -108,8 +115,8 @@ def test_a_connection_that_turned_read_only_is_replaced(configure):
 
 def test_postgresql_is_given_up_on_but_a_migration_may_take_long(configure, monkeypatch):
     db = configure(stores="postgres").core.db
-    monkeypatch.setattr(postgres._Connection, "patience", 0.3)
     with db.write(migrating=True) as tx:
+        monkeypatch.setattr(postgres._Connection, "patience", 0.3)  # Only now, so that connecting may take longer.
         tx.exec_driver_sql("SELECT pg_sleep(0.8)")
     with pytest.raises(StoreUnavailable, match="no answer"), db.read() as connection:
         connection.exec_driver_sql("SELECT pg_sleep(5)")

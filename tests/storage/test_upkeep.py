@@ -6,6 +6,7 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import pytest
 import sqlalchemy as sa
 
 from authserver.messaging import background
@@ -15,6 +16,7 @@ from tests.support.accounts import ask_for_recovery, register_by_mobile_api
 from tests.support.parallel import race
 from tests.support.waiting import wait_for
 
+pytestmark = pytest.mark.usefixtures("patient")
 DAY = 86400
 
 

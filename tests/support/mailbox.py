@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from aiosmtpd.controller import Controller
 
-from tests.support.waiting import free_port, wait_for
+from tests.support.waiting import DEADLINE, free_port, wait_for
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Mailbox:
         self._controller = None
 
     def start(self):
-        self._controller = Controller(self, "127.0.0.1", self.port, ready_timeout=20, **self._options)
+        self._controller = Controller(self, "127.0.0.1", self.port, ready_timeout=DEADLINE, **self._options)
         self._controller.start()
         return self
 
@@ -53,7 +53,7 @@ class Mailbox:
             self.unread.append(Letter(to, mail.get_body(("plain", "html")).get_content(), mail))
         return "250 OK"
 
-    def take(self, to=None, seconds=20):
+    def take(self, to=None, seconds=DEADLINE):
         """Wait for the oldest unread mail, to this address if one is given."""
         letter = wait_for(lambda: next((m for m in self.unread if to in (None, m.to)), None), f"mail to {to}", seconds)
         self.unread.remove(letter)

@@ -5,7 +5,7 @@ import threading
 from werkzeug import Request, Response
 from werkzeug.serving import make_server
 
-from tests.support.waiting import wait_for
+from tests.support.waiting import DEADLINE, wait_for
 
 
 def serve_in_thread(app, port=0):
@@ -29,7 +29,7 @@ class Receiver:
         self.unread.append(request)
         return response(environ, start_response)
 
-    def take(self, seconds=20):
+    def take(self, seconds=DEADLINE):
         wait_for(lambda: self.unread, "a request", seconds)
         return self.unread.pop(0)
 

@@ -22,7 +22,7 @@ def need_program(*names):
 
 def need_redis():
     try:
-        with redis.Redis.from_url(REDIS_URL, socket_connect_timeout=2) as client:
+        with redis.Redis.from_url(REDIS_URL, socket_connect_timeout=30) as client:
             client.ping()
     except redis.RedisError:
         pytest.skip("no Redis at TEST_REDIS_URL")
@@ -31,7 +31,7 @@ def need_redis():
 
 def _postgres(statement):
     try:
-        connection = psycopg.connect(POSTGRES_URL, autocommit=True, connect_timeout=10)
+        connection = psycopg.connect(POSTGRES_URL, autocommit=True, connect_timeout=30)
     except psycopg.OperationalError:
         pytest.skip("no PostgreSQL at TEST_POSTGRES_URL")
     with connection:

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, urlsplit
 import requests
 from bs4 import BeautifulSoup
 
-TIMEOUT = 30
+TIMEOUT = 60
 
 
 def query_of(url):

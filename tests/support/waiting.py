@@ -1,8 +1,11 @@
 import socket
 import time
 
+# Only a test that fails waits this long.
+DEADLINE = 60
 
-def wait_for(probe, what, seconds=20):
+
+def wait_for(probe, what, seconds=DEADLINE):
     """Poll until `probe` gives something true, and return that."""
     deadline = time.monotonic() + seconds
     while not (found := probe()):

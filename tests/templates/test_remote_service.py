@@ -17,7 +17,7 @@ PAGE = "<h1>Remote ü</h1>"
 def serve(make_server, receiver):
     def make(answer, clients=(), mail=None, **templates):
         receiver.answer = answer
-        settings = {"url": receiver.url, "secret": SECRET, "timeout_seconds": 20} | templates
+        settings = {"url": receiver.url, "secret": SECRET} | templates
         return make_server(clients, templates=settings, mail=mail or {})
 
     return make

@@ -2,11 +2,18 @@ import json
 
 import pytest
 
+from authserver.cli import transfer
 from tests.cli.command import run
 
 
+@pytest.fixture(autouse=True)
+def no_progress_lines(monkeypatch):
+    """They come by the clock, between the lines that tests compare."""
+    monkeypatch.setattr(transfer, "PROGRESS_SECONDS", float("inf"))
+
+
 @pytest.fixture
-def server(configure):
+def server(configure, patient):
     """With no users."""
     return configure().start()
 

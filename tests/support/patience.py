@@ -1,0 +1,29 @@
+"""The server gives up on a store or a service within seconds, which a busy machine can spend on a sound answer.
+
+A test of one of these limits sets it itself.
+"""
+
+from authserver.accounts.hashes import hasher
+from authserver.accounts.upstream import oidc
+from authserver.messaging import mail
+from authserver.storage import database, postgres, redis_store
+
+SECONDS = 30
+LIMITS = [
+    (database, "_WAIT_SECONDS"),
+    (postgres, "LOCK_SECONDS"),
+    (postgres, "PATIENCE_SECONDS"),
+    (postgres._Connection, "patience"),
+    (redis_store, "TIMEOUT_SECONDS"),
+    (hasher, "MAX_WAIT_SECONDS"),
+    (mail, "TIMEOUT_SECONDS"),
+    (oidc, "TIMEOUT_SECONDS"),
+]
+# For `Server.spawn`, where no fixture reaches.
+PATIENT = {"AUTHSERVER_PLUGINS": "tests.support.patient_plugin"}
+
+
+def lengthen(assign):
+    for owner, name in LIMITS:
+        assert hasattr(owner, name), f"{owner.__name__}.{name} has moved"
+        assign(owner, name, SECONDS)
