@@ -127,6 +127,6 @@ def server(make_server):
 
 @pytest.fixture
 def travel():
-    """Moves the clock of this process forward by some seconds."""
-    with time_machine.travel(time.time(), tick=True) as clock:
+    """Stops the clock of this process, and moves it forward by some seconds. So a slow step expires nothing."""
+    with time_machine.travel(time.time(), tick=False) as clock:
         yield clock.shift

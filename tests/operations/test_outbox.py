@@ -60,10 +60,9 @@ def test_pauses_double_up_to_five_minutes_and_after_three_days_it_gives_up(confi
     server = configure()
     outbox, (message_id,) = worker(server, failing(TryLater("busy"))), queue(server)
     for pause in (2, 4, 8, 16, 32, 64, 128, 256, 300, 300):
-        before = int(time.time())
         assert outbox.deliver_next("test")
-        assert before <= server.sql("SELECT due_at FROM outbox")[0][0] - pause <= time.time()
-        assert pause < 16 or not outbox.deliver_next("test")
+        assert server.sql("SELECT due_at FROM outbox") == [(int(time.time()) + pause,)]
+        assert not outbox.deliver_next("test")
         assert outbox.status(message_id) == "delayed"
         travel(pause)
     travel(3 * 86400)

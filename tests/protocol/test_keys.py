@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.cli.command import run
 from tests.protocol.wire import half_hash, verified
 
 HOUR = 3600
@@ -16,7 +17,7 @@ def signing_key(server):
 
 
 def listed(server):
-    return [line.split("\t") for line in server.cli("keys", "list").stdout.splitlines()]
+    return [line.split("\t") for line in run(server.folder, "keys", "list").stdout.splitlines()]
 
 
 def test_the_key_set_holds_named_public_keys_only(server):
@@ -38,7 +39,7 @@ def test_a_client_chooses_the_algorithm_of_its_id_tokens(make_server, algorithm)
 def test_a_key_is_published_before_it_signs_and_until_its_tokens_have_expired(make_server, travel):
     server = make_server([{"client_id": "service", "access_token_format": "jwt", "access_token_seconds": 5 * HOUR}])
     old = published(server)
-    assert server.cli("keys", "rotate").returncode == 0
+    run(server.folder, "keys", "rotate")  # In this process, so that it reads the same clock.
     states = {key_id: state for key_id, _, state, _ in listed(server)}
     travel(10)
     new = published(server) - old
@@ -71,7 +72,7 @@ def test_a_second_rotation_leaves_no_moment_without_a_key(server, travel):
 def test_rotating_now_drops_the_old_keys_and_their_jwts_and_keeps_other_tokens(make_server, travel):
     server = make_server([{"client_id": "web", "access_token_format": "jwt"}])
     old, tokens = published(server), server.app().tokens()
-    assert server.cli("keys", "rotate", "--now").returncode == 0
+    run(server.folder, "keys", "rotate", "--now")
     travel(10)
     assert not published(server) & old
     assert not server.is_live(tokens["access_token"])

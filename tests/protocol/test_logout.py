@@ -143,9 +143,10 @@ class TestBackChannel:
     def test_a_client_that_was_down_gets_a_token_that_is_still_valid(self, server, visitor, receiver, travel):
         receiver.answer = lambda _: Response(status=503 if not receiver.unread else 200)
         log_out(visitor)
-        wait_for(lambda: receiver.unread, "the first try")
+        wait_for(lambda: server.core.outbox.undelivered()[0]["last_error"], "the first try")
         first = verified(server, receiver.unread[0].form["logout_token"]).claims
-        wait_for(lambda: travel(20) or len(receiver.unread) > 1, "the second try")
+        travel(20)
+        wait_for(lambda: len(receiver.unread) > 1, "the second try")
         second = verified(server, receiver.unread[1].form["logout_token"]).claims
         assert (second["sid"], second["exp"] > first["exp"]) == (first["sid"], True)
 

@@ -62,7 +62,7 @@ def test_the_grace_can_be_turned_off(make_server):
     assert [app.refresh(token).status_code for _ in range(2)] == [200, 400]
 
 
-def test_parallel_refreshes_agree_on_one_successor(server):
+def test_parallel_refreshes_agree_on_one_successor(server, travel):
     app = server.app()
     token = app.tokens()["refresh_token"]
     (successor,) = set(race(20, lambda _: app.refresh(token).json()["refresh_token"]))
