@@ -97,14 +97,18 @@ def test_the_verification_link_in_another_browser(make_server, mailbox, make_tab
     assert requests.get(link, timeout=TIMEOUT).ok  # The mail scanner.
     assert not server.accepts(PASSWORD, EMAIL)
 
+    # A 204 keeps the browser on the page, which a slow machine would otherwise leave before we have read it.
+    landing = f"{server.issuer}/"
+    other.route(landing, lambda route: route.fulfill(status=204), times=1)
     opened_at = time.monotonic()
-    with other.expect_response(lambda response: response.request.method == "POST") as posted:
+    with other.expect_response(landing), other.expect_response(lambda each: each.request.method == "POST") as posted:
         other.goto(link, wait_until="commit")
         if not javascript:
             press(other, "Confirm")
     assert posted.value.headers["refresh"].startswith("5;")
-    see(other, "Your address is confirmed")
-    see(other, "Your account")
     assert time.monotonic() - opened_at >= 5
+    see(other, "Your address is confirmed")
+    other.goto(landing)
+    see(other, "Your account")
     expect(other.get_by_text(EMAIL).first).to_be_visible()
     assert server.accepts(PASSWORD, EMAIL)

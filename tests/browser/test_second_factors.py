@@ -96,9 +96,13 @@ def test_the_button_takes_over_from_a_waiting_autofill(server, tab):
     sign_out(tab)
     tab.evaluate("localStorage.autofill = 'on'")
     authenticator.send("setAutomaticPresenceSimulation", enabled=False)
-    with tab.expect_response("**/passkey_options*"):
-        tab.goto(app.authorization_url())
-    tab.wait_for_timeout(500)
+    tab.add_init_script("""
+        const get = navigator.credentials.get.bind(navigator.credentials);
+        navigator.credentials.get = (options) => ((document.body.dataset.asked = options.mediation), get(options));
+    """)
+    tab.goto(app.authorization_url())
+    expect(tab.locator("body")).to_have_attribute("data-asked", "conditional")
+    tab.wait_for_timeout(500)  # The page cannot see when its request has reached the authenticator.
     authenticator.send("setAutomaticPresenceSimulation", enabled=True)
     with tab.expect_response("**/passkey_options*"):
         press(tab, "Use a passkey")

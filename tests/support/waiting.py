@@ -1,8 +1,13 @@
+import secrets
 import socket
 import time
+from collections import deque
 
 # Only a test that fails waits this long.
 DEADLINE = 60
+# Below the ports that systems give to outgoing connections and to servers that ask for any.
+PORTS = range(20000, 32768)
+_claims = deque()
 
 
 def wait_for(probe, what, seconds=DEADLINE):
@@ -15,8 +20,23 @@ def wait_for(probe, what, seconds=DEADLINE):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """A port that stays free until its server has started, or started again.
+
+    Holding the UDP port of the same number tells other test processes that it is spoken for.
+    """
+    while len(_claims) > 100:  # Their tests are over, and open files are limited.
+        _claims.popleft().close()
+    for _ in range(100):
+        port, claim = secrets.choice(PORTS), socket.socket(type=socket.SOCK_DGRAM)
+        try:
+            claim.bind(("127.0.0.1", port))
+            socket.create_server(("127.0.0.1", port)).close()
+        except OSError:
+            claim.close()
+        else:
+            _claims.append(claim)
+            return port
+    raise AssertionError("found no free port")
 
 
 def is_listening(port):

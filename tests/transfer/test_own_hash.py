@@ -9,6 +9,7 @@ from passlib.hash import bcrypt_sha256
 
 from authserver.accounts.hashes import hasher
 from tests.support.statements import StatementLog
+from tests.support.waiting import wait_for
 
 
 def hash_of(server):
@@ -64,6 +65,7 @@ def test_past_the_bound_on_hashes_a_sign_in_gets_429_and_tokens_still_flow(make_
         pages = as_completed([pool.submit(server.sign_in) for _ in range(3)])
         try:
             refused = next(pages).result()
+            wait_for(lambda: running, "the first hash to begin")
             assert server.app("service").own_token()
             assert (refused.status, refused.headers["Retry-After"], len(running)) == (429, "2", 1)
         finally:
