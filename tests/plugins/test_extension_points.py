@@ -267,8 +267,6 @@ class TestAuthlibsOwnGrants:
         server.write_clients()
         assert self.assertion(server, "web")["error"] == "invalid_dpop_proof"
 
-    def test_a_grant_that_forgets_to_ask_serves_no_self_registered_client(self, server):
-        made = server.request("POST", "/oauth/register", json={"redirect_uris": ["https://app.example/cb"]}).json()
-        credentials = (made["client_id"], made["client_secret"])
-        response = server.request("POST", "/oauth/token", data={"grant_type": "careless"}, auth=credentials)
+    def test_a_grant_that_forgets_to_ask_serves_no_client_that_lacks_its_type(self, server):
+        response = server.app("service").call("/oauth/token", grant_type="careless")
         assert response.json()["error"] == "unauthorized_client"

@@ -33,8 +33,8 @@ def _generate(
 ) -> dict[str, Any]:
     core = provider.core
     request = plugin_request.get() or Request("POST", core.settings.url("/oauth/token"), Parameters(()))
-    # Each grant asks about the client's grant types itself. One that forgets must not serve strangers' clients.
-    if not (client.is_verified or client.check_grant_type(grant_type)) or (client.is_public and user is None):
+    # Authlib leaves this question to each grant. One that forgets it must not serve every client.
+    if not client.check_grant_type(grant_type) or (client.is_public and user is None):
         raise ProtocolError("unauthorized_client", "This client may not get such a token.")
     wanted = Parameters([("scope", list_to_scope(scope))])
     # Only None asks for the defaults. A grant that has narrowed the scopes down to none must not get them all.
