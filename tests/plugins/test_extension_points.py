@@ -15,7 +15,7 @@ from authserver.config.errors import ConfigError
 from tests.support import accounts
 
 NOTES = """
-from flask import Blueprint, current_app, url_for
+from flask import Blueprint, current_app, render_template_string, url_for
 from sqlalchemy.exc import OperationalError
 
 from authserver import create_signup_url, db, signals
@@ -44,6 +44,11 @@ def here():
 def invite():
     write("invited")
     return create_signup_url(current_app, {})
+
+
+@blueprint.route("/note", methods=["GET", "PUT", "PATCH", "DELETE"])
+def note():
+    return render_template_string("{{ csrf_token() }}")
 
 
 @blueprint.get("/broken")
@@ -130,6 +135,27 @@ def test_its_urls_follow_the_issuer_and_may_be_under_api(server):
     assert server.get("/api/other").json()["error"] == "not_found"
 
 
+@pytest.mark.parametrize("method", ["PUT", "PATCH", "DELETE"])
+def test_every_method_that_changes_something_needs_the_csrf_token(server, method):
+    visitor = server.visitor()
+    token = visitor.get("/note").text
+    assert visitor.request(method, "/note").status == 400
+    assert visitor.request(method, "/note", headers={"X-CSRFToken": token}).status == 200
+
+
+def test_an_imported_macro_has_the_csrf_token(server):
+    macro = server.flask.jinja_env.from_string("{% macro token() %}{{ csrf_token() }}{% endmacro %}")
+    with server.flask.test_request_context():
+        assert macro.module.token()
+
+
+def test_adding_csrfprotect_leaves_sign_in_working(make_server, install):
+    source = "from flask_wtf import CSRFProtect\ninit_app = CSRFProtect().init_app"
+    server = make_server(plugins=[install("protected", source)])
+    assert server.accepts(server.PASSWORD)
+    assert server.app().tokens()
+
+
 def test_an_outage_in_its_session_gives_503(server):
     assert server.get("/broken").status_code == 503
 
@@ -138,6 +164,37 @@ def test_drop_all_leaves_the_servers_tables(server):
     with server.flask.app_context():
         db.drop_all()
     assert server.accepts(server.PASSWORD)
+
+
+def generate(server, **arguments):
+    with server.flask.app_context():
+        provider = authserver.authorization_server(server.flask)
+        return provider.generate_token("authorization_code", provider.query_client("web"), server.user.id, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("scope", "granted"), [(None, "openid profile email"), (["email"], "email"), ("", ""), ([], "")]
+)
+def test_only_a_scope_of_none_gives_the_default_scopes(server, scope, granted):
+    assert server.app("api").introspect(generate(server, scope=scope)["access_token"])["scope"] == granted
+
+
+def test_a_lifetime_that_has_run_out_gives_no_live_token(server):
+    assert not server.is_live(generate(server, expires_in=0)["access_token"])
+
+
+def test_a_grant_can_read_any_header(server):
+    class Echo(grants.BaseGrant, grants.TokenEndpointMixin):
+        GRANT_TYPE = "echo"
+
+        def validate_token_request(self):
+            pass
+
+        def create_token_response(self):
+            return 200, {"device": self.request.headers.get("x-device")}, []
+
+    authserver.authorization_server(server.flask).register_grant(Echo)
+    assert server.app().call("/oauth/token", {"X-Device": "tv"}, grant_type="echo").json() == {"device": "tv"}
 
 
 def test_a_table_with_one_of_our_names_stops_the_start(configure, install):
@@ -210,8 +267,6 @@ class TestAuthlibsOwnGrants:
         server.write_clients()
         assert self.assertion(server, "web")["error"] == "invalid_dpop_proof"
 
-    def test_a_grant_that_forgets_to_ask_serves_no_self_registered_client(self, server):
-        made = server.request("POST", "/oauth/register", json={"redirect_uris": ["https://app.example/cb"]}).json()
-        credentials = (made["client_id"], made["client_secret"])
-        response = server.request("POST", "/oauth/token", data={"grant_type": "careless"}, auth=credentials)
+    def test_a_grant_that_forgets_to_ask_serves_no_client_that_lacks_its_type(self, server):
+        response = server.app("service").call("/oauth/token", grant_type="careless")
         assert response.json()["error"] == "unauthorized_client"
