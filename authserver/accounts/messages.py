@@ -11,14 +11,14 @@ from authserver.rendering.contract import Mail, Sms
 from authserver.rendering.contract.account import SecurityNoticeEmail, SecurityNoticeSms
 
 
-def admit(core: Core, caller: Caller, recipient: Handle, purpose: str) -> bool:
+def admit(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_owner: bool = False) -> bool:
     """Call before the transaction that sends a message which anyone can ask for. True if no other will go soon."""
     if recipient.type == MOBILE:
         if not sms.is_allowed_country(core.settings.sms, recipient.key):
             raise errors.MobileCountryNotAllowed
         if core.store.count(sms.BUDGET_KEY).value >= core.settings.sms.max_per_day:
             raise errors.SmsUnavailable
-    return throttle.message(core, caller, recipient, purpose)
+    return throttle.message(core, caller, recipient, purpose, to_owner=to_owner)
 
 
 def send(core: Core, tx: Connection, caller: Caller, template: Mail | Sms, to: Handle | None, user: User | None) -> str:

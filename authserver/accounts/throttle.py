@@ -78,8 +78,11 @@ def request(core: Core, caller: Caller) -> None:
         _spend(core, key, limits.requests_per_address, limits.window_seconds, errors.TooManyRequests)
 
 
-def message(core: Core, caller: Caller, recipient: Handle, purpose: str) -> bool:
-    """Count a mail or SMS that anyone can ask for, whether or not it is then sent. True if no other will go soon."""
+def message(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_owner: bool = False) -> bool:
+    """Count a mail or SMS that anyone can ask for, whether or not it is then sent. True if no other will go soon.
+
+    With `to_owner`, such a last message goes only to a verified address, of which an outsider cannot make more.
+    """
     limits, mailbox = core.settings.rate_limits, _mailbox(recipient)
     if not limits.enabled:
         return False
@@ -91,7 +94,8 @@ def message(core: Core, caller: Caller, recipient: Handle, purpose: str) -> bool
         today = core.store.increment(f"daily messages to {mailbox}", DAY).value
         left = min(left, limits.messages_per_recipient_per_day - today)
     # Past the limits one message still goes now and then, so the owner always holds a link that works.
-    pause = core.store.increment(f"last {purpose} to {mailbox}", MESSAGE_PAUSE_SECONDS)
+    spelling = recipient if to_owner or recipient == mailbox else f"other spellings of {mailbox}"
+    pause = core.store.increment(f"last {purpose} to {spelling}", MESSAGE_PAUSE_SECONDS)
     if left < 0 and pause.value > 1:
         raise errors.TooManyMessages(pause.expires_at - int(time.time()))
     return left <= 0

@@ -100,7 +100,7 @@ def test_the_right_password_does_not_buy_more_guesses(server, mailbox, travel):
         for _ in range(2):
             page = server.sign_in()
             statuses += [page.submit(code="000000").status for _ in range(5)]
-        assert server.sign_in().status == (429 if len(statuses) <= 30 else 200)
+        assert server.sign_in().submit(code=app.code()).status == 429
         travel(901)
     assert statuses == [400] * 30 + [429] * 10
     travel(86400)

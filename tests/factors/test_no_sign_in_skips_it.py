@@ -58,8 +58,9 @@ def by_embedded_reset(server, mailbox):
 
 def by_verification_link(server, mailbox):
     server.sql("UPDATE identities SET verified = false")
+    server.sql("UPDATE users SET status = 'pending'")
     visitor = server.visitor().get("/verify").submit(email=server.EMAIL).visitor
-    return visitor.get(mailbox.take().link)
+    return visitor.post(mailbox.take().link, data={"password": server.PASSWORD})
 
 
 def by_prefilled_sign_up(server, mailbox):
@@ -67,14 +68,14 @@ def by_prefilled_sign_up(server, mailbox):
     return accounts.give_details(accounts.prove_address(server.visitor().get(url), mailbox, NEW_EMAIL))
 
 
-DOORS = [function for name, function in list(globals().items()) if name.startswith("by_")]
+WAYS = [function for name, function in list(globals().items()) if name.startswith("by_")]
 
 
-@pytest.mark.parametrize("door", DOORS)
-def test_each_door_stops_at_the_second_factor(make_server, mailbox, door):
+@pytest.mark.parametrize("way", WAYS)
+def test_each_way_stops_at_the_second_factor(make_server, mailbox, way):
     server = make_server(CLIENTS)
     app = add_totp(server, mailbox)
-    page = door(server, mailbox)
+    page = way(server, mailbox)
     assert page.path == "/login/second_factor"
     visitor = page.visitor
     assert not (visitor.cookie("session") or visitor.cookie("access_token"))
@@ -89,7 +90,8 @@ def test_the_verification_link_as_json_verifies_and_opens_nothing(server, mailbo
     add_totp(server, mailbox)
     server.sql("UPDATE identities SET verified = false")
     server.request("POST", "/verify", data={"email": server.EMAIL})
-    response = server.get(mailbox.take().link, headers={"Accept": "application/json"})
+    form, wants_json = {"password": server.PASSWORD}, {"Accept": "application/json"}
+    response = server.request("POST", mailbox.take().link, headers=wants_json, data=form)
     assert response.status_code == 200
     assert not {"authserver_session", "access_token"} & set(response.cookies.keys())
 

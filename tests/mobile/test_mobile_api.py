@@ -202,15 +202,16 @@ def test_a_failed_hook_is_the_fourth_line_and_is_tried_again_until_it_works(serv
 def test_twenty_parallel_registrations_make_one_account(make_server):
     server = make_server(rate_limits={"enabled": False})
     answers = race(20, lambda _: register_by_mobile_api(server))
-    # Each replaces the one before, or finds it there; 401 is one that was replaced while it was being checked.
-    assert {200} <= {answer.status_code for answer in answers} <= {200, 401, 409}
+    # The others find the account there, or get 401 if it appeared while their password was being hashed.
+    assert [answer.status_code for answer in answers if answer.status_code not in (401, 409)] == [200]
     assert server.sql("SELECT count(*) FROM users") == [(2,)]
 
 
-def test_registering_again_and_again_cannot_flood_a_mailbox(server):
-    answers = [register_by_mobile_api(server, password=f"candidate number {index}") for index in range(6)]
-    assert [answer.status_code for answer in answers] == [200] * 5 + [429]
-    assert answers[-1].headers["Retry-After"]
+def test_registering_again_and_again_cannot_flood_a_mailbox(server, mailbox):
+    answers = [register_by_mobile_api(server, password=f"candidate number {index}") for index in range(8)]
+    assert [answer.status_code for answer in answers] == [200] + [401] * 7
+    server.wait_for_outbox()
+    assert len(mailbox.unread) == 5
 
 
 def test_guesses_at_the_app_secret_are_throttled(make_server):

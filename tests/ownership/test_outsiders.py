@@ -89,6 +89,18 @@ def test_spellings_of_one_mailbox_share_its_allowance(make, mailbox, pattern):
     assert statuses == [200] * 5 + [429] * 3
 
 
+def test_using_up_a_mailboxs_allowance_under_other_spellings_leaves_its_owner_recovery(make, mailbox):
+    server = make(confirm=False)
+    server.add_user("a+own@example.com")
+    for index in range(8):
+        form_sign_up(server, email_address=f"a+{index}@example.com")
+        ask_for_recovery(server, f"a+{index}@example.com")
+    page = ask_for_recovery(server, "a+own@example.com")
+    server.wait_for_outbox()
+    assert len(mailbox.unread) <= 6
+    assert page.submit(code=mailbox.take("a+own@example.com").code, password=NEW_PASSWORD).path == "/account"
+
+
 def guesses_allowed(pages, **fields):
     return sum(page.submit("Continue", **fields).status == 400 for page in pages for _ in range(4))
 
@@ -139,6 +151,14 @@ def test_a_sign_up_keeps_its_code_when_an_outsider_names_its_number(make, mailbo
     page = form_sign_up(server, mobile_number=MOBILE)
     form_sign_up(server, email_address="", mobile_number=MOBILE, password=STRANGERS)
     assert page.submit(code=mailbox.take().code).visitor.is_signed_in
+
+
+def test_a_sign_up_that_is_made_again_keeps_its_number(make, mailbox):
+    server = make()
+    form_sign_up(server, mobile_number=MOBILE)
+    mailbox.take()
+    form_sign_up(server, mobile_number=MOBILE).submit(code=mailbox.take().code)
+    assert server.accepts(NEW_PASSWORD, MOBILE)
 
 
 def test_parallel_changes_leave_one_address(make):

@@ -2,7 +2,15 @@
 
 import pytest
 
-from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, ask_for_recovery, sign_up_by_form, take_sms
+from tests.support.accounts import (
+    MOBILE,
+    NEW_EMAIL,
+    NEW_PASSWORD,
+    ask_for_recovery,
+    register_by_mobile_api,
+    sign_up_by_form,
+    take_sms,
+)
 from tests.support.statements import StatementLog
 from tests.support.visitor import query_of
 
@@ -65,7 +73,7 @@ def test_a_number_gets_its_code_and_link_by_sms(make_server, receiver):
     assert "Password changed" in take_sms(receiver).text
 
 
-def test_unknown_and_unverified_addresses_look_like_known_ones_and_get_no_mail(make_server, mailbox):
+def test_unknown_and_unverified_addresses_look_like_known_ones_and_get_no_code(make_server, mailbox):
     server = make_server(signup={"flow": "form", "require_confirmation": False})
     sign_up_by_form(server)
     stories = []
@@ -76,22 +84,24 @@ def test_unknown_and_unverified_addresses_look_like_known_ones_and_get_no_mail(m
     assert stories[0] == stories[1] == stories[2]
     assert stories[0][2] == [WRONG_CODE] * 5 + [DEAD_CODE]
     server.wait_for_outbox()
-    assert [letter.to for letter in mailbox.unread] == [server.EMAIL]
+    subjects = {letter.to: letter.subject for letter in mailbox.unread}
+    assert subjects == {server.EMAIL: "Reset your password", NEW_EMAIL: "We can’t reset your password yet"}
 
 
 @pytest.mark.parametrize(("path", "field"), [("/recover", "identification"), ("/verify", "email")])
 def test_known_and_unknown_addresses_cost_the_same_statements(make_server, path, field):
     server = make_server(signup={"flow": "form"})
     sign_up_by_form(server)
+    register_by_mobile_api(server, email="app@example.com")
     statements = StatementLog(server).seen
     work = []
-    for address in (server.EMAIL, NEW_EMAIL, "nobody@example.com"):
+    for address in (server.EMAIL, NEW_EMAIL, "nobody@example.com", "app@example.com"):
         form = server.visitor().get(path)
         statements.clear()
         assert form.submit(**{field: address}).status == 200
         work.append(list(statements))
     assert any("INSERT INTO outbox" in statement for statement in work[0])
-    assert work[0] == work[1] == work[2]
+    assert work[0] == work[1] == work[2] == work[3]
 
 
 def test_five_wrong_tries_kill_the_code_but_not_the_owners_link(server, mailbox):

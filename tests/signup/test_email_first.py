@@ -108,7 +108,7 @@ def test_step_3_needs_the_address_to_be_still_the_proven_one(server, mailbox):
     ],
 )
 def test_bad_details_are_named_and_what_was_typed_is_kept(make_server, mailbox, changes, sentence):
-    server = make_server(signup={"username_equals_email": False})
+    server = make_server(signup={"username_equals_email": False, "terms_url": "/terms"})
     server.add_user("second@example.com", username="taken")
     typed = {"name": "New User", "username": "newbie"} | changes
     page = give_details(prove_address(server.visitor().get("/signup"), mailbox), **typed)

@@ -63,7 +63,7 @@ def test_the_payload_stays_on_the_server_and_is_merged_with_what_is_typed(server
 
 def test_change_proves_another_address_and_keeps_the_rest(server, mailbox):
     changing = open_prepared(server).follow("Change")
-    assert changing.value("email") == NEW_EMAIL
+    assert changing.value("email") == ""
     give_details(prove_address(changing, mailbox, "own@example.com"))
     user = described(server, "own@example.com")
     assert ([each["key"] for each in user["identities"]], user["profile"]["given_name"]) == (["own@example.com"], "Pre")

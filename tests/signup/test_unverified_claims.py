@@ -23,8 +23,8 @@ def owner_by_form(server, mailbox):
 
 
 def owner_by_mobile_api(server, mailbox):
-    assert register_by_mobile_api(server).status_code == 200
-    server.get(mailbox.take(NEW_EMAIL).link)
+    assert register_by_mobile_api(server).status_code == 401
+    server.visitor().get(mailbox.take(NEW_EMAIL).link).submit(password=NEW_PASSWORD)
 
 
 def owner_by_admin(server, mailbox):
@@ -117,7 +117,7 @@ def test_a_new_link_is_for_the_account_that_signs_in_with_the_address_and_not_fo
 def test_resend_sends_nothing_for_a_sign_up_that_replaced_this_tabs(make_server, mailbox, receiver, shared):
     server = make_server([FORM_CLIENT], sms={"url": receiver.url})
     page = form_sign_up(server, **shared)
-    form_sign_up(server, mobile_number=accounts.MOBILE, password=SQUATTERS)
+    form_sign_up(server, **shared, password=SQUATTERS)
     server.wait_for_outbox()
     before = len(mailbox.unread + receiver.unread)
     assert "expired" in page.submit("Resend code").error

@@ -62,25 +62,23 @@ def test_an_invalid_or_missing_token_as_json_gives_a_sentence(server, path):
 
 def test_posting_any_address_gives_the_same_page_and_only_the_unverified_one_gets_mail(signed_up, mailbox):
     server, _, old_link = signed_up()
-    pages = [
-        server.visitor().get("/verify").submit(email=address) for address in (NEW_EMAIL, server.EMAIL, "no@example.com")
-    ]
+    typed = (NEW_EMAIL, server.EMAIL, "no@example.com", "no address", "")
+    pages = [server.visitor().get("/verify").submit(email=address) for address in typed]
     assert {(page.status, page.response.text) for page in pages} == {(200, pages[0].response.text)}
     assert "mail is on its way" in pages[0].text
     server.wait_for_outbox()
     (letter,) = mailbox.unread
     assert pages[0].visitor.get(old_link).status == 400
-    assert pages[0].visitor.get(letter.link).heading == "Your address is confirmed"
+    assert pages[0].visitor.get(letter.link).submit().heading == "Your address is confirmed"
 
 
 @pytest.mark.parametrize("way", ["json", "data"])
 def test_posting_as_a_program_needs_no_csrf_token(signed_up, mailbox, way):
     server, _, _ = signed_up()
-    for address in (NEW_EMAIL, "no@example.com"):
+    for address in (NEW_EMAIL, "no@example.com", "x", ""):
         response = server.request("POST", "/verify", headers=JSON, **{way: {"email": address}})
         assert (response.status_code, response.content) == (200, b"")
     assert server.get(mailbox.take(NEW_EMAIL).link, headers=JSON).ok
-    assert "valid email" in server.request("POST", "/verify", headers=JSON, **{way: {"email": "x"}}).json()["error"]
 
 
 def test_resend_cannot_flood_a_mailbox(signed_up):

@@ -18,6 +18,7 @@ TV = {
     "backchannel_logout_uri": "https://tv.example/logout",  # Never called: its session does not end.
 }
 TOTP_USER, PASSKEY_USER, MOBILE_USER = "totp@example.com", "passkey@example.com", "mobile@example.com"
+PENDING_USER = "pending@example.com"
 
 
 def from_public_phrase(purpose):
@@ -53,6 +54,8 @@ def _accounts(server, mailbox):
     user_secret = accounts.register_by_mobile_api(server, email=MOBILE_USER).text.partition("\n")[0]
     activation = mailbox.take(MOBILE_USER).link
     server.visitor().get(activation)
+    accounts.register_by_mobile_api(server, email=PENDING_USER)
+    pending_activation = mailbox.take(PENDING_USER).link
     for email in (TOTP_USER, PASSKEY_USER):
         server.add_user(email)
     app = accounts.add_totp(server, mailbox, TOTP_USER)
@@ -60,6 +63,7 @@ def _accounts(server, mailbox):
     return {
         "user_secret": user_secret,
         "activation_code": activation.rpartition("/")[2],
+        "pending_activation": pending_activation,
         "totp_secret": app.totp.secret,
         "backup_code": app.backup_codes[0],
     }

@@ -119,6 +119,9 @@ def check_what_was_under_way(server, held, mailbox):
     with signals.user_registered.connected_to(lambda _, email, **__: hooked.append(email)):
         assert accounts.call_mobile_api(server, email=people.MOBILE_USER).ok
     assert hooked == [people.MOBILE_USER]
+    if "pending_activation" in held:
+        assert server.visitor().get(held["pending_activation"]).heading == "Your account is active"
+        assert server.accepts(accounts.NEW_PASSWORD, people.PENDING_USER)
     assert server.core.store.count("requests from 127.0.0.1").value > 0
 
 

@@ -69,12 +69,12 @@ def complete(core: Core, caller: Caller, code: OneTimeCode, new: NewPassword) ->
 
 
 def _admit(core: Core, caller: Caller, recipient: Handle, purpose: Purpose) -> tuple[User | None, str | None]:
-    """Who signs in with this address, and their id if it may recover their account."""
-    messages.admit(core, caller, recipient, purpose)
+    """The user whose address is to be written to, and their id if it may recover their account."""
+    is_last = messages.admit(core, caller, recipient, purpose, to_owner=True)
     user = users.find(core, recipient)
-    if not user or user.status == "disabled":
-        return None, None
-    return user, user.id if user.status == "active" and user.has_verified(recipient) else None
+    if user and user.status == "active" and user.has_verified(recipient):
+        return user, user.id
+    return None if is_last or not user or user.status == "disabled" else user, None
 
 
 def _send(core: Core, tx: Connection, caller: Caller, letter: Mail | Sms, to: Handle, holder: User | None) -> None:

@@ -49,7 +49,7 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     # A second address that someone else owns is left out: refusing it would show that it is known.
     # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
     own = [
-        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, progress))
+        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, progress))
         for handle in handles
         if handle not in owners
     ]
@@ -113,9 +113,10 @@ def _handles(core: Core, application: Application) -> list[Handle]:
     return handles
 
 
-def _is_free(core: Core, handle: Handle, progress: Progress) -> bool:
+def _is_free(core: Core, handle: Handle, recipient: Handle, progress: Progress) -> bool:
+    """Also when its holder is the sign-up that this one corrects or repeats."""
     holder = users.find(core, handle)
-    return holder is None or holder.id == progress.user_id
+    return holder is None or holder.id == progress.user_id or (holder.status == "pending" and holder.lists(recipient))
 
 
 def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:
