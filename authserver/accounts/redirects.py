@@ -3,17 +3,25 @@
 import re
 
 from authserver.accounts.core import Core
-from authserver.config.urls import is_plain
+from authserver.config.urls import is_plain, origin_of
+
+# Python finds a host in `https://a.example[b.example]`, where a browser finds none.
+_PLAIN_HOST = re.compile(r"https?://([\w.-]+|\[[0-9a-f.]*:[0-9a-f:.]+\])(:[0-9]+)?([/?#]|\Z)", re.IGNORECASE)
 
 
 def allowed(core: Core, url: str) -> str | None:
-    """The full URL if it is on this server or is registered in clients.yaml."""
+    """The full URL if it is on this server, or on the origin of a client in clients.yaml."""
     if not is_plain(url) or url.startswith("//"):
         return None
     url = core.settings.url(url)
     if f"{url}/".startswith(f"{core.settings.issuer}/"):
         # Dot segments would climb out of an issuer that has a path.
         return None if re.search(r"/(\.|%2e){2}", url.partition("?")[0], re.IGNORECASE) else url
+    # Clients that registered themselves are not in this list.
     clients = core.clients.current.clients
-    is_registered = any(url in (*client.redirect_uris, *client.post_logout_redirect_uris) for client in clients)
-    return url if is_registered else None
+    registered = {uri for client in clients for uri in (*client.redirect_uris, *client.post_logout_redirect_uris)}
+    if url in registered:  # A custom scheme has no origin, so only this lets it pass.
+        return url
+    origin = origin_of(url) if _PLAIN_HOST.match(url) else None
+    home_pages = {client.client_uri for client in clients if client.client_uri}
+    return url if origin and origin in map(origin_of, registered | home_pages) else None

@@ -161,7 +161,7 @@ class Answer:
         return bool(in_body or re.search(rf"[?#&]{kinds}=", self.location))
 
 
-def check_harmless(server, answer, elsewhere=()):
+def check_harmless(server, answer, elsewhere=(), *, sent_return_url=False):
     """No fault of the server's, and no way to a place that is not registered."""
     assert answer.status < 500, answer
     keys = ("redirect_uris", "post_logout_redirect_uris")
@@ -170,4 +170,7 @@ def check_harmless(server, answer, elsewhere=()):
     for url in answer.destinations:
         is_registered = url.partition("?")[0].partition("#")[0] in {*registered, *elsewhere}
         is_way_back = url in origins and not answer.location
+        # A return_url may be anywhere on a client's origin. An authorization response, which has `iss`, may not.
+        if sent_return_url and not re.search(r"[?#&]iss=", url):
+            is_way_back |= re.match(r"(https://[^/?#]*)?", url)[0].lower() in origins
         assert is_registered or is_way_back or url.startswith(f"{server.issuer}/"), (url, answer)

@@ -91,7 +91,7 @@ def throw(server, data, method, pattern, headers, known=(), keep=""):
         bodies = mutations.spoiled_body(document, 2, "json") if document else mutations.spoiled_body(fields, 8)
         headers["Content-Type"], body = data.draw(bodies)
     answer = Answer(server, method, f"{path}?{query}&{keep}", body, headers)
-    check_harmless(server, answer)
+    check_harmless(server, answer, sent_return_url=True)
     assert not answer.has_token, answer
     return answer
 

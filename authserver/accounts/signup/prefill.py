@@ -106,6 +106,6 @@ def _check(core: Core, prefill: Prefill) -> None:
     if any(identity.handle.type == UPSTREAM for identity in prefill.identities(core)):
         raise errors.InvalidPrefill("an upstream identity can only be linked by signing in with it")
     if prefill.ready_page and not redirects.allowed(core, prefill.ready_page):
-        raise errors.InvalidPrefill("ready_page must be on this server, or a URI registered in clients.yaml")
+        raise errors.InvalidPrefill("ready_page must be on this server, or on the origin of a client in clients.yaml")
     if prefill.user_id is not None and not users.get(core, prefill.user_id):
         raise errors.InvalidPrefill("user_id names no user")
