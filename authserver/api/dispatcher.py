@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from http import HTTPStatus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -18,10 +18,12 @@ from authserver.storage.database import OUTAGES
 from authserver.storage.outages import StoreUnavailable
 
 ROUTE_KEY = "authserver.route"
+ANY_ORIGIN = ("Access-Control-Allow-Origin", "*")
+_EXPOSED = ("Access-Control-Expose-Headers", "WWW-Authenticate, Retry-After")
 _STATUS_LINES = {status.value: f"{status.value} {status.phrase}" for status in HTTPStatus}
 _ALWAYS = {"Cache-Control": "no-store", "Pragma": "no-cache", "X-Content-Type-Options": "nosniff"}
 _PREFLIGHT = [
-    ("Access-Control-Allow-Headers", "Authorization, Content-Type, DPoP, MCP-Protocol-Version"),
+    ("Access-Control-Allow-Headers", "Authorization, Content-Type, DPoP, MCP-Protocol-Version, X-Requested-With"),
     ("Access-Control-Max-Age", "3600"),
 ]
 
@@ -44,6 +46,26 @@ def respond(reply: Reply, environ: WSGIEnvironment, start_response: StartRespons
     return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
 
 
+def or_error(call: Call, handler: Callable[[Call], Reply]) -> Reply:
+    """The handler's reply, or the one that stands for what it raised."""
+    try:
+        return handler(call)
+    except OAuth2Error as error:
+        return Reply(*error())
+    except BadInput as error:
+        return error_reply(error.status, "invalid_request", str(error))
+    except RetryLater as error:
+        return error_reply(error.status, error.name, "Wait, then try again.", ("Retry-After", str(error.seconds)))
+    except AccountError as error:
+        return error_reply(error.status, error.name, str(error))
+    except (StoreUnavailable, *OUTAGES) as error:  # The latter from a plugin's own session.
+        log.error("Unavailable: %s", error)
+        return error_reply(503, "temporarily_unavailable", "Try again in a moment.", ("Retry-After", "5"))
+    except Exception:
+        log.exception("%s %s failed", call.environ["REQUEST_METHOD"], call.environ[ROUTE_KEY])
+        return error_reply(500, "server_error", "The fault is in the log, under this answer's X-Request-Id.")
+
+
 class Dispatcher:
     def __init__(self, provider: Provider, routes: Iterable[Route], pages: WSGIApplication) -> None:
         self._provider = provider
@@ -60,7 +82,7 @@ class Dispatcher:
         environ[ROUTE_KEY] = path
         routes, method = self._routes[path], environ["REQUEST_METHOD"]
         if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
-            reply = self._call(route, Call(self._provider, environ, values))
+            reply = or_error(Call(self._provider, environ, values), route.handler)
         elif method == "OPTIONS":
             reply = Reply(204, None, [("Access-Control-Allow-Methods", ", ".join(routes)), *_PREFLIGHT])
         else:
@@ -78,27 +100,9 @@ class Dispatcher:
                 return template, match.groupdict()
         return None, {}
 
-    def _call(self, route: Route, call: Call) -> Reply:
-        try:
-            return route.handler(call)
-        except OAuth2Error as error:
-            return Reply(*error())
-        except BadInput as error:
-            return error_reply(error.status, "invalid_request", str(error))
-        except RetryLater as error:
-            return error_reply(error.status, error.name, "Wait, then try again.", ("Retry-After", str(error.seconds)))
-        except AccountError as error:
-            return error_reply(error.status, error.name, str(error))
-        except (StoreUnavailable, *OUTAGES) as error:  # The latter from a plugin's own session.
-            log.error("Unavailable: %s", error)
-            return error_reply(503, "temporarily_unavailable", "Try again in a moment.", ("Retry-After", "5"))
-        except Exception:
-            log.exception("%s %s failed", route.method, route.path)
-            return error_reply(500, "server_error", "The fault is in the log, under this answer's X-Request-Id.")
-
     def _cors(self, policy: str | None, origin: str | None) -> list[tuple[str, str]]:
         if policy == "*":
-            return [("Access-Control-Allow-Origin", "*")]
+            return [ANY_ORIGIN, _EXPOSED]
         if not (policy and origin):
             return []
         core = self._provider.core
@@ -107,8 +111,7 @@ class Dispatcher:
             origin = "*"
         elif without_loopback_port(origin) not in map(without_loopback_port, core.clients.current.origins):
             return []
-        exposed = ("Access-Control-Expose-Headers", "WWW-Authenticate, Retry-After")
-        return [("Access-Control-Allow-Origin", origin), ("Vary", "Origin"), exposed]
+        return [("Access-Control-Allow-Origin", origin), ("Vary", "Origin"), _EXPOSED]
 
 
 def _pattern(path: str) -> re.Pattern[str]:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+from authserver.api import janrain
 from authserver.api.call import Call, Route
+from authserver.api.dispatcher import or_error
 from authserver.config.settings import Settings
 from authserver.oauth import device_authorization, discovery, dynamic_registration, userinfo
 from authserver.oauth.authorization import endpoint
@@ -22,7 +24,7 @@ def routes(settings: Settings) -> list[Route]:
     return [
         *(Route("GET", path, _discovery, "*") for path in documents),
         Route("GET", "/oauth/jwks", _jwks, "*"),
-        Route("POST", "/oauth/token", _endpoint(Provider.token_response), "clients"),
+        Route("POST", "/oauth/token", token, "clients"),
         Route("GET", "/oauth/userinfo", _userinfo, "clients"),
         Route("POST", "/oauth/userinfo", _userinfo, "clients"),
         Route("POST", "/oauth/introspect", _registered("introspection")),
@@ -34,6 +36,11 @@ def routes(settings: Settings) -> list[Route]:
         Route("PUT", "/oauth/register/{client_id}", _update_registration, "clients"),
         Route("DELETE", "/oauth/register/{client_id}", _delete_registration, "clients"),
     ]
+
+
+def token(call: Call, request: Request | None = None) -> Reply:
+    request = request or call.request()
+    return janrain.with_stat(call, request, or_error(call, lambda _: call.provider.token_response(request)))
 
 
 def _endpoint(operation: Callable[[Provider, Request], Reply]) -> Callable[[Call], Reply]:

@@ -130,6 +130,7 @@ class Client(Section):
     password_reset: Literal["hosted", "redirect"] | None = None
     mobile_api: bool = False
     app_name: str | None = None
+    legacy_api: Literal["janrain"] | None = None
 
     @model_validator(mode="before")
     @classmethod

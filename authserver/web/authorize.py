@@ -36,7 +36,11 @@ blueprint = Blueprint("authorize", __name__)
 @blueprint.route("/oauth/signin", methods=["GET", "POST"])
 @csrf.exempt
 def authorize() -> Response:
-    grant = endpoint.receive(provider(), Parameters(request.query_pairs() + request.body_pairs()))
+    return start(request.query_pairs() + request.body_pairs())
+
+
+def start(pairs: Sequence[tuple[str, str]]) -> Response:
+    grant = endpoint.receive(provider(), Parameters(pairs))
     client, wanted = grant.client, grant.authorization
     session, step = current_session(), None
     # Another site's POST comes without our cookies. The GET that follows it has them.

@@ -76,4 +76,5 @@ def _receiver_url(client: Client) -> str | None:
         raise invalid_request("Set callback to the name of a JavaScript function; dots are allowed.")
     if url and not (is_plain(url) and origin_of(url) in client.origins):
         raise invalid_request("Set xd_receiver to a URL on the origin of one of this client's redirect URIs.")
-    return f"{url.partition('#')[0]}#{callback}" if url and callback else None
+    fragment = f"parent;{callback}:" if client.legacy_api == "janrain" else callback
+    return f"{url.partition('#')[0]}#{fragment}" if url and callback else None

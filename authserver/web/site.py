@@ -8,13 +8,14 @@ from flask.sessions import SecureCookieSessionInterface
 from itsdangerous import URLSafeTimedSerializer
 
 from authserver.accounts.core import Core
-from authserver.web import assets, authorize, device, embedded_reset, login, logout, recovery, upstream
+from authserver.web import aliases, assets, authorize, device, embedded_reset, login, logout, recovery, upstream
 from authserver.web.account import changes, factors
 from authserver.web.signup import email_first, form, start, verification
 from authserver.web.support import csrf, error_pages, request, responses
 
 _VIEWS = (
     changes,
+    aliases,
     assets,
     authorize,
     device,

@@ -1,5 +1,7 @@
 """The password reset from a web view, across two sites and with third-party cookies blocked."""
 
+import json
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -9,6 +11,7 @@ from werkzeug import Response
 
 from tests.browser.chromium import chromium
 from tests.browser.person import fill, follow, press, see
+from tests.protocol.wire import change_client
 from tests.support.visitor import TIMEOUT, query_of
 
 NEW_PASSWORD = "a brand new passphrase"
@@ -41,11 +44,12 @@ class ResetSite:
         self.server = make_server([{"client_id": "ios", "redirect_uris": [self.page_url]}])
         self.frame_parameters = {"callback": "CAPTURE.closeChangePassword", "xd_receiver": f"{self.url}/xdcomm.html"}
         self.exchanges = []
+        self.xdcomm = self.server.get("/oauth/xdcomm.html").text
         receiver.answer = self.answer
 
     def answer(self, request):
         if request.path == "/xdcomm.html":
-            return Response(self.server.get("/oauth/xdcomm.html").text, mimetype="text/html")
+            return Response(self.xdcomm, mimetype="text/html")
         if request.path == "/password_reset":
             return html(frame(self.form_url(request.args["code"])))
         return html(frame(request.args["src"]) if "src" in request.args else "")
@@ -126,6 +130,37 @@ def test_all_seven_steps(app, mailbox, make_tab, make_receiver):
     assert server.accepts(NEW_PASSWORD)
 
 
+def test_a_released_copy_of_the_receiver_still_calls_back(app, mailbox, tab):
+    released = Path(__file__).with_name("released_xdcomm.html").read_text()
+    app.xdcomm = released.replace("ISSUER_ORIGIN", json.dumps(app.server.issuer))
+    tab.goto(app.mailed_link(mailbox))
+    set_password(tab)
+    tab.wait_for_function("calls.length")
+
+
+def test_the_receiver_reads_janrains_fragment(app, mailbox, tab):
+    change_client(app.server, "ios", legacy_api="janrain")
+    tab.goto(app.mailed_link(mailbox))
+    set_password(tab)
+    tab.wait_for_function("calls.length")
+    assert tab.frames[2].evaluate("location.hash") == "#parent;CAPTURE.closeChangePassword:"
+    assert tab.evaluate("calls") == [[]]
+
+
+def test_the_receiver_evaluates_nothing_in_janrains_fragment(app, tab, make_receiver):
+    """A stand-in for the issuer frames it, because the real one refuses such names."""
+    issuer = make_receiver()
+    issuer.answer = lambda request: html(frame(f"{app.url}/xdcomm.html#{request.args['fragment']}"))
+    app.xdcomm = app.xdcomm.replace(app.server.issuer, issuer.url)
+    for fragment, calls in [
+        ("parent;CAPTURE.closeChangePassword:", [[]]),
+        ("parent;CAPTURE.closeChangePassword():", []),
+        ("parent;CAPTURE.closeChangePassword:1", []),
+    ]:
+        tab.goto(f"{app.url}/?" + urlencode({"src": f"{issuer.url}/?{urlencode({'fragment': fragment})}"}))
+        assert tab.evaluate("calls") == calls, fragment
+
+
 def test_a_page_without_a_receiver_gets_the_message(app, mailbox, tab):
     app.frame_parameters = {}
     tab.goto(app.mailed_link(mailbox))
@@ -151,10 +186,11 @@ def test_a_spent_token_says_so_in_the_frame(app, mailbox, tab):
     expect(tab.frame_locator("iframe").locator("#error")).to_contain_text("expired or was already used")
 
 
-def test_the_receiver_calls_nothing_when_another_origin_frames_it(app, tab, make_receiver):
+@pytest.mark.parametrize("fragment", ["CAPTURE.closeChangePassword", "parent;CAPTURE.closeChangePassword:"])
+def test_the_receiver_calls_nothing_when_another_origin_frames_it(app, tab, make_receiver, fragment):
     """As an advertisement on the app's page could."""
     stranger = make_receiver()
-    stranger.answer = lambda request: html(frame(f"{app.url}/xdcomm.html#CAPTURE.closeChangePassword"))
+    stranger.answer = lambda request: html(frame(f"{app.url}/xdcomm.html#{fragment}"))
     tab.goto(f"{app.url}/?src={stranger.url.replace('127.0.0.1', 'localhost')}")
     assert tab.frames[2].title() == "Password change receiver"
     assert tab.frames[2].evaluate("typeof parent.parent.CAPTURE.closeChangePassword") == "function"

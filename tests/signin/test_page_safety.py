@@ -11,6 +11,8 @@ from authserver.web.support import csrf
 EXEMPT = {
     "/oauth/authorize",
     "/oauth/signin",
+    "/oauth/signin_mobile",
+    "/api/vanilla/v1/oauth/authorize",
     "/oauth/logout",
     "/oauth/profile_change_password",
     "/recover/reset",
@@ -72,7 +74,7 @@ def test_a_destination_must_be_this_server_or_registered(make_server, name):
         "/\\evil.example",
         "/\t/evil.example",
         "javascript:alert(1)",
-        "https://notes.example/other",
+        "https://other.notes.example/",
         f"{server.issuer}.evil.example/",
         f"{origin}@evil.example/auth/",
         f"{origin}/other",
