@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from authserver.api.dispatcher import ROUTE_KEY, error_reply, respond
+from authserver.api.dispatcher import ANY_ORIGIN, ROUTE_KEY, error_reply, respond
 from authserver.config import logs
 from authserver.config.settings import Settings
 from authserver.oauth.provider import Reply
@@ -41,6 +41,8 @@ class Middleware:
 
         environ["REMOTE_ADDR"] = self._client_address(environ)
         refusal = self._admit(environ)
+        if refusal:  # It tells only a limit, so a page on any origin may read it.
+            refusal = refusal._replace(headers=[*refusal.headers, ANY_ORIGIN])
         body = respond(refusal, environ, start) if refusal else self._app(environ, start)
         self._report(environ, statuses[-1], time.perf_counter() - started)
         return body

@@ -10,6 +10,7 @@ from authserver.config.client import Client
 from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import ProtocolError
 from authserver.oauth.provider import Reply
+from authserver.parsing import BadInput
 
 _WRONG_PASSWORD = (401, "Invalid password", "Invalid password")
 _MISMATCH = "First or second name missmatch"  # Spelt as the apps expect it.
@@ -35,11 +36,14 @@ log = logging.getLogger(__name__)
 
 
 def register(call: Call) -> Reply:
-    fields = dict(call.fields())
+    try:
+        fields = dict(call.fields())
+    except BadInput as error:
+        return _logged(call, "Missing parameter", Reply(error.status, "Bad request"))
     if not {"email", "password", "appsecret"} <= fields.keys():
         return _logged(call, "Missing parameter", Reply(400, "Bad request"))
     try:
-        client = _app(call, fields.get("appname", "anonymous"), fields["appsecret"])
+        client = _app(call, fields.get("appname") or "anonymous", fields["appsecret"])
         email = addresses.email(fields["email"])
         if not fields["password"]:
             raise errors.PasswordRequired
@@ -51,7 +55,10 @@ def register(call: Call) -> Reply:
         status, body, message = next(_REFUSALS[kind] for kind in _REFUSALS if isinstance(error, kind))
         headers = [("Retry-After", str(error.seconds))] if isinstance(error, errors.RetryLater) else []
         return _logged(call, message, Reply(status, body, headers))
-    lines = [signed_in.secret, *profiles.first_and_last_name(signed_in.user.profile), signed_in.hook_error]
+    _log(call, "Creating new shared secret")
+    if signed_in.hook_error is not None:
+        _log(call, "Associating indicia user id")
+    lines = [signed_in.secret, *profiles.first_and_last_name(signed_in.user.profile), signed_in.hook_error or ""]
     return _logged(
         call, f"User {email.key} {'registered' if signed_in.is_new else 'logged in'}", Reply(200, "\n".join(lines))
     )
@@ -66,7 +73,7 @@ def activate(call: Call) -> Reply:
         mobile_api.activate(call.core, Caller(call.address), user_id, call.path["code"])
     except errors.AccountError:
         return Reply(302, None, [("Location", settings.url(settings.mobile_api.failed_url))])
-    return _logged(call, f"User {user_id} activated", landed)
+    return _logged(call, f"Activating user {user_id}", landed)
 
 
 def _app(call: Call, name: str, secret: str) -> Client:
@@ -76,12 +83,17 @@ def _app(call: Call, name: str, secret: str) -> Client:
 
 
 def _logged(call: Call, message: str, reply: Reply) -> Reply:
-    if call.core.settings.mobile_api.log:
-        log.info("%s", message)
+    _log(call, message)
     return reply
 
 
+def _log(call: Call, message: str) -> None:
+    if call.core.settings.mobile_api.log:
+        log.info("%s", message)
+
+
 ROUTES = [
-    Route("POST", "/user/mobile/register", register),
+    # The apps run in web views, on origins such as `null`. Nothing here reads a cookie.
+    Route("POST", "/user/mobile/register", register, "*"),
     Route("GET", "/user/mobile/activate/{uid}/{code}", activate),
 ]

@@ -15,6 +15,7 @@ WEAK = (400, "Invalid password", "Password not strong enough")
 WRONG = (401, "Invalid password", "Invalid password")
 MISMATCH = (409, "First or second name missmatch", "First or second name missmatch")
 NO_NAME = (400, "Missing name parameter", "First or secondname empty")
+NEW_SECRET, HOOK = "Creating new shared secret", "Associating indicia user id"
 
 
 @pytest.fixture
@@ -41,6 +42,8 @@ def secret_of(response):
         ({"appsecret": ""}, BAD_SECRET),
         ({"appname": "other"}, BAD_SECRET),
         ({"appname": None}, BAD_SECRET),
+        ({"appname": ""}, BAD_SECRET),
+        ({"firstname": "\0"}, MISSING),
         ({"appname": "web", "appsecret": "web-secret"}, BAD_SECRET),
         ({"email": "malformed", "password": ""}, (400, "Invalid email", "Invalid email")),
         ({"email": ""}, (400, "Invalid email", "Invalid email")),
@@ -60,6 +63,22 @@ def test_the_first_matching_refusal_wins(server, caplog, fields, expected):
     response = call_mobile_api(server, **fields)
     assert (response.status_code, response.text, *logged(caplog)) == expected
     assert response.headers["Content-Type"] == "text/plain; charset=utf-8"
+    assert response.headers["Access-Control-Allow-Origin"] == "*"
+
+
+def test_any_origin_may_call_it_without_cookies_and_read_every_answer(server):
+    path, headers = "/user/mobile/register", {"Origin": "null", "Access-Control-Request-Method": "POST"}
+    answers = [
+        server.request("OPTIONS", path, headers=headers),
+        call_mobile_api(server, **KNOWN),
+        server.get(path),
+        server.request("POST", path, data={"email": "x" * 70_000}),
+    ]
+    assert [answer.status_code for answer in answers] == [204, 200, 405, 413]
+    assert answers[0].headers["Access-Control-Allow-Methods"] == "POST"
+    for answer in answers:
+        assert answer.headers["Access-Control-Allow-Origin"] == "*"
+        assert not {"Access-Control-Allow-Credentials", "Set-Cookie"} & set(answer.headers)
 
 
 def test_a_second_factor_makes_the_right_password_a_wrong_one(server, mailbox, caplog):
@@ -73,7 +92,7 @@ def test_a_second_factor_makes_the_right_password_a_wrong_one(server, mailbox, c
 def test_an_account_made_on_the_web_signs_in(server, caplog):
     response = call_mobile_api(server, **KNOWN | {"email": " USER@example.com"})
     assert response.text == f"{secret_of(response)}\nTest\nUser\n"
-    assert logged(caplog) == ["User user@example.com logged in"]
+    assert logged(caplog) == [NEW_SECRET, "User user@example.com logged in"]
     facts = server.app("mobile").introspect(secret_of(response))
     assert (facts["active"], facts["sub"], facts["username"]) == (True, server.user.id, server.EMAIL)
 
@@ -98,10 +117,13 @@ def test_a_new_user_registers_by_multipart_and_is_active_once_the_link_is_opened
         assert not page.visitor.is_signed_in
     assert server.app("mobile").introspect(secret)["sub"] == user_id
     assert server.accepts(NEW_PASSWORD, NEW_EMAIL)
-    assert logged(caplog)[:3] == [
+    assert logged(caplog)[:6] == [
+        NEW_SECRET,
+        HOOK,
         f"User {NEW_EMAIL} registered",
+        NEW_SECRET,
         f"User {NEW_EMAIL} logged in",
-        f"User {user_id} activated",
+        f"Activating user {user_id}",
     ]
     logs = caplog.text + capfd.readouterr().err
     assert "/user/mobile/activate/" in logs
@@ -150,6 +172,7 @@ def test_app_name_and_the_anonymous_app(make_server):
     assert call_mobile_api(server, **KNOWN).status_code == 400
     assert call_mobile_api(server, **KNOWN, appname="Field app").ok
     assert call_mobile_api(server, **KNOWN, appname=None, appsecret="x").ok
+    assert call_mobile_api(server, **KNOWN, appname="", appsecret="x").ok
 
 
 def test_nothing_is_logged_by_default(make_server, caplog):
@@ -185,7 +208,7 @@ def test_a_removed_app_loses_its_secrets(server):
     assert server.app("api").introspect(secret) == {"active": False}
 
 
-def test_a_failed_hook_is_the_fourth_line_and_is_tried_again_until_it_works(server):
+def test_a_failed_hook_is_the_fourth_line_and_is_tried_again_until_it_works(server, caplog):
     calls = []
 
     def link_downstream(user_id, email, **details):
@@ -197,6 +220,7 @@ def test_a_failed_hook_is_the_fourth_line_and_is_tried_again_until_it_works(serv
         replies = [register_by_mobile_api(server), *(call_mobile_api(server) for _ in range(3))]
     assert [reply.text.split("\n")[3:] for reply in replies] == [["The warehouse is down"]] * 2 + [[""]] * 2
     assert calls == [NEW_EMAIL] * 3
+    assert (logged(caplog).count(HOOK), logged(caplog).count(NEW_SECRET)) == (3, 4)
 
 
 def test_twenty_parallel_registrations_make_one_account(make_server):
@@ -211,6 +235,7 @@ def test_registering_again_and_again_cannot_flood_a_mailbox(server):
     answers = [register_by_mobile_api(server, password=f"candidate number {index}") for index in range(6)]
     assert [answer.status_code for answer in answers] == [200] * 5 + [429]
     assert answers[-1].headers["Retry-After"]
+    assert "Retry-After" in answers[-1].headers["Access-Control-Expose-Headers"]
 
 
 def test_guesses_at_the_app_secret_are_throttled(make_server):

@@ -32,7 +32,8 @@ class SignIn:
     user: User
     secret: str
     is_new: bool
-    hook_error: str
+    # None if the hook did not run, and empty if it worked.
+    hook_error: str | None
 
 
 @dataclass(frozen=True)
@@ -129,12 +130,12 @@ def _issue_secret(core: Core, tx: Connection, user: User, client: Client) -> str
     return secret
 
 
-def _run_hook(core: Core, user: User, client: Client) -> str:
-    """The text of the failure, if `user_registered` is still owed and fails."""
+def _run_hook(core: Core, user: User, client: Client) -> str | None:
+    """The text of the failure if `user_registered` fails, and None if it is no longer owed."""
     is_owed = pending_hooks.c.user_id == user.id
     with core.db.read() as connection:
         if not connection.execute(sa.select(pending_hooks).where(is_owed)).first():
-            return ""
+            return None
     try:
         with core.plugins.context():
             signals.user_registered.send(
