@@ -48,6 +48,10 @@ def _add_web_app(app: Flask, demo: Demo) -> None:
     def home() -> Answer:
         return render_template("home.html", claims=session.get("claims"))
 
+    @app.get("/terms")
+    def terms() -> Answer:
+        return render_template("terms.html")
+
     @app.get("/login")
     @app.get("/signup/<any(email_first, form):flow>")
     def login(flow: str | None = None) -> Answer:

@@ -26,6 +26,7 @@ class Demo:
             "issuer": self.issuer,
             "branding": {"name": "Example ID"},
             "log": {"level": "WARNING"},
+            "signup": {"terms_url": f"{self.url}/terms"},
             "sms": {"url": f"{self.url}/sms", "secret": self.secret},
         }
 

@@ -106,6 +106,9 @@ def test_email_first_sign_up(demo, tab):
     fill(tab, {"Code": code_for(demo, tab, "first@example.com")})
     press(tab, "Continue")
     fill(tab, {"Name": "New User", "Password": PASSWORD})
+    with tab.expect_popup() as opened:
+        follow(tab, "read them")
+    see(opened.value, "Terms of use")
     tab.get_by_label("I accept the terms").check()
     press(tab, "Create account")
     press(tab, "Allow")
@@ -147,7 +150,7 @@ def test_a_cancelled_sign_in_says_so(demo, tab):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_the_demos_own_pages_are_accessible(demo, make_tab, scheme):
     tab = make_tab(color_scheme=scheme, viewport=PHONE)
-    for path in ("/", "/phone", "/mobile", "/inbox", "/password_reset"):
+    for path in ("/", "/phone", "/mobile", "/inbox", "/password_reset", "/terms"):
         tab.goto(demo.url + path)
         assert axe_violations(tab) == [], path
         assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path
