@@ -5,7 +5,7 @@ import re
 from authserver.accounts.core import Core
 from authserver.config.urls import is_plain, origin_of
 
-# Python finds a host in `https://a.example[b.example]`, where a browser finds none.
+# Python takes the brackets for the host of `http://evil.example[::1]/`, and a browser does not.
 _PLAIN_HOST = re.compile(r"https?://([\w.-]+|\[[0-9a-f.]*:[0-9a-f:.]+\])(:[0-9]+)?([/?#]|\Z)", re.IGNORECASE)
 
 

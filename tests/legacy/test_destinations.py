@@ -38,6 +38,7 @@ def test_return_url_may_be_anywhere_on_a_clients_origin(make_server):
         "https://evil.example\\@shop.example/",
         "https://evil.example[shop.example]/",
         "https://[shop.example]/",
+        "http://evil.example[::1]:8080/",
         "https://evil.example/https://shop.example/",
         "https:shop.example",
         "https://cdn.example/",
