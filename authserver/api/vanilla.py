@@ -8,7 +8,8 @@ from authserver.oauth.request import Parameters
 
 
 def token(call: Call) -> Reply:
-    fields = [(name, value.replace(",", " ") if name == "scope" else value) for name, value in call.fields()]
+    sent = call.fields()
+    fields = [(name, _respelt(name, value, dict(sent).get("code", ""))) for name, value in sent]
     request = call.request(with_fields=False)
     request.payload = request.parameters = Parameters(fields)
     return protocol.token(call, request)
@@ -18,6 +19,13 @@ def omniauth_hash(call: Call) -> Reply:
     claims = userinfo.read(call.provider, call.request())
     info = {name: claims[name] for name in ("name", "email") if name in claims}
     return Reply(200, {"provider": "vanilla", "uid": claims["sub"], "info": info})
+
+
+def _respelt(name: str, value: str, code: str) -> str:
+    if name == "redirect_uri" and code:
+        # omniauth-oauth2 sends the whole callback URL, with the parameters that we appended to the redirect URI.
+        return value.partition(f"?code={code}&")[0].partition(f"&code={code}&")[0]
+    return value.replace(",", " ") if name == "scope" else value
 
 
 ROUTES = [

@@ -6,6 +6,8 @@ import pyotp
 import pytest
 
 from tests.interop.upstream import account_of, count_users, links, login
+from tests.ownership.parties import STRANGERS, scanned_mobile_account
+from tests.support.accounts import NEW_EMAIL
 from tests.support.visitor import query_of
 
 
@@ -36,6 +38,14 @@ def test_a_matching_address_links_only_after_a_sign_in_to_the_local_account(fede
     assert links(server) == {f"{corp.issuer} {person}": server.user.id}
     assert "linked" in mailbox.take(server.EMAIL).subject
     assert account_of(corp.sign_in(login(server), person))["id"] == server.user.id
+
+
+def test_the_provider_and_the_password_together_prove_a_link_only_account(federate, corp, mailbox):
+    server, person = federate(corp), corp.person(NEW_EMAIL)
+    scanned_mobile_account(server, mailbox)
+    account = corp.sign_in(login(server), person).submit(password=STRANGERS)
+    assert list(links(server)) == [f"{corp.issuer} {person}"]
+    assert account.visitor.get("/account/factors").path == "/account/factors"
 
 
 def test_a_session_that_is_already_open_is_no_proof(federate, corp):

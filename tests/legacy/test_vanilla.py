@@ -75,7 +75,17 @@ def test_the_redirect_uri_must_match_exactly(server):
     page = authorize(visitor, redirect_uri=f"{CALLBACK}/other")
     assert (page.status, page.location) == (400, None)
     page = authorize(visitor)
-    assert refusal(exchange(server, page, redirect_uri=page.location)) == (400, "invalid_grant")
+    for other in (f"{CALLBACK}?more=1", page.location.replace("/callback", "/other")):
+        assert refusal(exchange(server, page, redirect_uri=other)) == (400, "invalid_grant")
+
+
+@pytest.mark.parametrize("callback", [CALLBACK, f"{CALLBACK}?store=1"])
+def test_the_whole_callback_url_stands_for_the_redirect_uri_at_this_path_only(server, callback):
+    change_client(server, "shop", redirect_uris=[callback])
+    page = authorize(server.sign_in().visitor, redirect_uri=callback)
+    form = {"code": answer_of(page)["code"], "grant_type": "authorization_code", "redirect_uri": page.location}
+    assert refusal(server.app("shop").call("/oauth/token", **form)) == (400, "invalid_grant")
+    assert ask_for_tokens(server, **form).status_code == 200
 
 
 def test_a_public_client_still_needs_pkce(server):

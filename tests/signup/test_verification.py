@@ -81,6 +81,12 @@ def test_posting_as_a_program_needs_no_csrf_token(signed_up, mailbox, way):
     assert server.get(mailbox.take(NEW_EMAIL).link, headers=JSON).ok
 
 
+def test_stormpaths_later_spellings_work_too(signed_up, mailbox):
+    server, _, _ = signed_up()
+    server.request("POST", "/verify", headers=JSON, json={"login": NEW_EMAIL})
+    assert server.get(mailbox.take(NEW_EMAIL).link.replace("spToken", "sptoken"), headers=JSON).ok
+
+
 def test_resend_cannot_flood_a_mailbox(signed_up):
     server, _, _ = signed_up()
     answers = [server.request("POST", "/verify", headers=JSON, json={"email": NEW_EMAIL}) for _ in range(5)]

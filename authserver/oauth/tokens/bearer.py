@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from authlib.oauth2 import ResourceProtector
 from authlib.oauth2.rfc6749 import TokenValidator
 
-from authserver.accounts.revocation import OWN_CLIENT_ID
 from authserver.config.protocol_settings import ADMIN_SCOPE
 from authserver.oauth import dpop
 from authserver.oauth.errors import ProtocolError, bad_token
@@ -22,8 +21,9 @@ def register(provider: Provider) -> None:
         provider.resource_protector.register_token_validator(validator(provider))
 
 
-def user_token(provider: Provider, request: Request, *, is_userinfo: bool = False) -> tuple[AccessToken, Grant]:
-    token: AccessToken = provider.resource_protector.validate_request(None, request, is_userinfo=is_userinfo)
+def user_token(provider: Provider, request: Request) -> tuple[AccessToken, Grant]:
+    """For userinfo, in any dialect. It also takes the token that /verify sets as a cookie."""
+    token: AccessToken = provider.resource_protector.validate_request(None, request)
     if not token.grant:
         raise bad_token("insufficient_scope", "Use a token that a user granted.", status=403)
     return token, token.grant
@@ -54,14 +54,8 @@ class _BearerValidator(TokenValidator):
     def authenticate_token(self, token_string: str) -> AccessToken | None:
         return access_tokens.read(self.provider, token_string, for_userinfo=True)
 
-    def validate_token(
-        self, token: AccessToken | None, scopes: Sequence[str] | None, request: Request, *, is_userinfo: bool = False
-    ) -> None:
-        if (
-            not token
-            or not token.is_for(self.provider.core.settings.issuer)
-            or (token.client.client_id == OWN_CLIENT_ID and not is_userinfo)
-        ):
+    def validate_token(self, token: AccessToken | None, scopes: Sequence[str] | None, request: Request) -> None:
+        if not token or not token.is_for(self.provider.core.settings.issuer):
             description = "The token is expired, revoked or meant for another resource."
             raise bad_token("invalid_token", description, self.CHALLENGE)
         if not self.is_holder(token, request):

@@ -40,7 +40,8 @@ blueprint = Blueprint("verification", __name__)
 # Mounted at `verification.url`.
 @csrf.exempt
 def verify() -> Response:
-    token = request.field("spToken", or_in_url=True)
+    # Later Stormpath libraries spell it `sptoken`, and post `login` for `email`.
+    token = request.field("spToken", or_in_url=True) or request.field("sptoken", or_in_url=True)
     if not token:
         return _resend() if flask.request.method == "POST" else _offer_new_link()
     try:
@@ -149,7 +150,7 @@ def _offer_new_link(error: RetryLater | None = None) -> Response:
 def _resend() -> Response:
     try:
         with suppress(EmailAddressRequired, InvalidEmailAddress):  # Stormpath answers any text alike.
-            verification.resend(core(), caller(), addresses.email(request.field("email")))
+            verification.resend(core(), caller(), addresses.email(request.field("email") or request.field("login")))
     except RetryLater as error:
         return _offer_new_link(error)
     if _wants_json():
