@@ -16,6 +16,7 @@ FIELD_ERRORS = {
     "account_address_code": {"invalid_code": "code"},
     "account_delete": {"confirmation_required": "confirm"},
     "account_factors": {"invalid_code": "code"},
+    "account_ownership": {"invalid_code": "code", "wrong_password": "current_password"},
     "account_password": {"wrong_password": "current_password", "password_is_too_common": "password"},
     "device_code": {"invalid_code": "user_code"},
     "login": {"identification_not_recognized": "password"},
@@ -28,7 +29,7 @@ FIELD_ERRORS = {
     "signup_code": {"invalid_code": "code"},
     "signup_details": {"name_is_too_short": "name", "username_in_use": "username", "terms_required": "terms"},
     "signup_validation": {"expired_code": "code"},
-    "verification_request": {"invalid_email_address": "email"},
+    "verification_password": {"wrong_password": "password"},
 }
 
 

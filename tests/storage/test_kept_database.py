@@ -65,7 +65,8 @@ def copy_to_postgres(source, server, revision):
     with source.connect() as old, db.write(migrating=True) as tx:
         command.upgrade(schema.alembic_config(tx), revision)
         for table in found.sorted_tables:
-            tx.execute(table.insert(), [dict(row) for row in old.execute(table.select()).mappings()])
+            if rows := [dict(row) for row in old.execute(table.select()).mappings()]:
+                tx.execute(table.insert(), rows)
             if "id" in table.c and isinstance(table.c.id.type, sa.Integer):
                 tx.exec_driver_sql(f"SELECT setval('{table.name}_id_seq', max(id)) FROM {table.name}")
     db.close()

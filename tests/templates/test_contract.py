@@ -19,7 +19,6 @@ RENDERER = LocalRenderer(Settings())
 # Only the command, imports and the APIs meet these.
 NEVER_ON_A_PAGE = {
     "user_not_found",
-    "invalid_profile",
     "invalid_group",
     "invalid_identity",
     "invalid_prefill",
@@ -101,7 +100,9 @@ def test_fields_tell_the_browser_what_they_hold():
                     f"{field['autocomplete']}, {keyboard}".removesuffix(", text")
                 )
                 if field["name"] == "password":
-                    assert field["autocomplete"] == ("current-password" if name == "login" else "new-password")
+                    assert field["autocomplete"] == (
+                        "current-password" if name in ("login", "verification_password") else "new-password"
+                    )
     assert found == hints
 
 
