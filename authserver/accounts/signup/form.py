@@ -48,8 +48,9 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     password_hash = application.password.hash(core)
     # A second address that someone else owns is left out: refusing it would show that it is known.
     # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
+    own_id = progress.user_id or prepared.user_id
     own = [
-        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, progress))
+        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, own_id))
         for handle in handles
         if handle not in owners
     ]
@@ -113,10 +114,10 @@ def _handles(core: Core, application: Application) -> list[Handle]:
     return handles
 
 
-def _is_free(core: Core, handle: Handle, recipient: Handle, progress: Progress) -> bool:
-    """Also when its holder is the sign-up that this one corrects or repeats."""
+def _is_free(core: Core, handle: Handle, recipient: Handle, own_id: str | None) -> bool:
+    """Also when its holder is the account that this sign-up completes, corrects or repeats."""
     holder = users.find(core, handle)
-    return holder is None or holder.id == progress.user_id or (holder.status == "pending" and holder.lists(recipient))
+    return holder is None or holder.id == own_id or (holder.status == "pending" and holder.lists(recipient))
 
 
 def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:

@@ -37,9 +37,10 @@ def register(
     """The user stays pending, even with `active`, if every identity of theirs is contested."""
     wanted = {identity.handle: identity for identity in prefill.identities(core)}
     for identity in own:
-        supplied = wanted.get(identity.handle)
-        is_verified = identity.verified or (supplied is not None and supplied.verified)
-        wanted[identity.handle] = identity._replace(verified=is_verified)
+        supplied = wanted.get(identity.handle, identity)
+        wanted[identity.handle] = identity._replace(
+            verified=identity.verified or supplied.verified, is_unique=identity.is_unique or supplied.is_unique
+        )
     identities.reserve(tx, *wanted)
     user_id = _user_row(core, tx, caller, profile, password_hash, prefill)
     held = [

@@ -1,0 +1,30 @@
+"""Where a prefilled `form` sign-up meets addresses and accounts that are there already."""
+
+import pytest
+
+from tests.ownership.parties import STRANGERS, is_verified
+from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, sign_up_by_form
+
+
+@pytest.fixture
+def server(make):
+    return make(signup={"flow": "form"})
+
+
+def complete(server, signup_props, **fields):
+    body = {"props": {}, "signup_props": signup_props}
+    url = server.request("POST", "/api/signup_urls", server.app("admin").own_token(), json=body).json()["url"]
+    return sign_up_by_form(server, url=url, **fields)
+
+
+def test_an_invited_user_who_types_their_own_number_keeps_it(server):
+    invited = server.add_user(NEW_EMAIL, None, mobile=MOBILE)
+    complete(server, {"user_id": invited.id}, mobile_number=MOBILE)
+    assert server.accepts(NEW_PASSWORD, MOBILE)
+    assert is_verified(server, MOBILE)
+
+
+def test_a_number_that_the_client_vouches_for_is_not_left_to_a_stranger_who_lists_it(server):
+    sign_up_by_form(server, email_address="stranger@example.com", mobile_number=MOBILE, password=STRANGERS)
+    complete(server, {"identities": [{"type": "mobile", "key": MOBILE, "is_verified": True}]}, mobile_number=MOBILE)
+    assert server.accepts(NEW_PASSWORD, MOBILE)
