@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ownership.parties import STRANGERS, is_verified
+from tests.ownership.parties import STRANGERS, described, is_verified
 from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, sign_up_by_form
 
 
@@ -28,3 +28,10 @@ def test_a_number_that_the_client_vouches_for_is_not_left_to_a_stranger_who_list
     sign_up_by_form(server, email_address="stranger@example.com", mobile_number=MOBILE, password=STRANGERS)
     complete(server, {"identities": [{"type": "mobile", "key": MOBILE, "is_verified": True}]}, mobile_number=MOBILE)
     assert server.accepts(NEW_PASSWORD, MOBILE)
+
+
+def test_a_stranger_cannot_correct_their_sign_up_once_the_owner_has_completed_it(server):
+    strangers_form = sign_up_by_form(server, password=STRANGERS).follow("Change")
+    own = complete(server, {"user_id": described(server)["id"]})
+    strangers_form.submit(password=STRANGERS)
+    assert "expired" in own.submit("Resend code").error  # A new code would prove the stranger's password.

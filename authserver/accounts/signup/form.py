@@ -61,7 +61,7 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
             messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
             progress.user_id = None
         else:
-            prepared = _corrected(tx, progress, [*handles, *names]) or prepared
+            prepared = _corrected(core, tx, caller, progress, [*handles, *names]) or prepared
             user = registration.register(
                 core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
             )
@@ -87,14 +87,16 @@ def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> Com
     return CompletedSignup(Proof(user.id, user.epoch, [code.method]), code.context.get("ready_page"))
 
 
-def _corrected(tx: Connection, progress: Progress, handles: list[Handle]) -> Prefill | None:
+def _corrected(core: Core, tx: Connection, caller: Caller, progress: Progress, handles: list[Handle]) -> Prefill | None:
     """After Change, the same account moves to the new address, and the mistyped one's link dies."""
     identities.reserve(tx, *map(Handle.parse, progress.given), *handles)
     try:
         user = users.locked(tx, progress.user_id or "")
     except errors.UserNotFound:
         return None
-    if user.status != "pending":
+    origin = origins.read(tx, user.id)
+    # A prefilled sign-up may have given it to another browser since. One from before schema 0002 names no browser.
+    if user.status != "pending" or (origin and origin.browser_hash and not origin.is_browser_of(core, caller)):
         return None
     # Not only `progress.given`: a parallel post may have given the account other addresses since that was read.
     for handle in (identity.handle for identity in user.identities):
