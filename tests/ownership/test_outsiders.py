@@ -167,3 +167,11 @@ def test_parallel_changes_leave_one_address(make):
     user_id = described(server)["id"]
     race(6, lambda index: form.submit(email_address=f"other{index}@example.com", password=NEW_PASSWORD))
     assert len(server.sql("SELECT * FROM identities WHERE user_id = :id", id=user_id)) == 1
+
+
+def test_asking_for_links_that_are_never_sent_blocks_no_sign_up(make, mailbox):
+    server = make()
+    assert [server.visitor().post("/verify", data={"email": NEW_EMAIL}).status for _ in range(6)][-1] == 429
+    page = form_sign_up(server)
+    assert page.path == "/signup/confirm"
+    assert page.submit(code=mailbox.take().code).visitor.is_signed_in

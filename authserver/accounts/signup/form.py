@@ -44,7 +44,8 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
         supplied.is_verified for supplied in prefill.SignupProps.model_validate(prepared.signup_props).identities
     )
     if not is_trusted or users.find(core, recipient):
-        messages.admit(core, caller, recipient, Purpose.VERIFICATION)
+        # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
+        messages.admit(core, caller, recipient, "form_signup")
     password_hash = application.password.hash(core)
     # A second address that someone else owns is left out: refusing it would show that it is known.
     # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
