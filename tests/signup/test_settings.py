@@ -72,3 +72,10 @@ def test_terms_are_asked_for_only_where_there_are_some(make_server, mailbox, ter
     page = prove_address(server.visitor().get("/signup"), mailbox, NEW_EMAIL)
     assert bool(page.html.select("[name=terms]")) == bool(terms_url)
     assert give_details(page, terms="").error == ("Accept the terms to continue." if terms_url else None)
+
+
+def test_a_taken_name_is_refused_alike_for_a_known_and_a_new_address(make_server):
+    server = make_server(signup={"flow": "form", "name_is_username": True, "reveal_existing": False})
+    server.add_user("other@example.com", username="taken")
+    pages = [sign_up_by_form(server, name="taken", email_address=address) for address in (server.EMAIL, NEW_EMAIL)]
+    assert [page.status for page in pages] == [409, 409]

@@ -58,6 +58,9 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     own += [Identity(name, True) for name in names]
     with core.db.write() as tx:
         if recipient in owners:
+            for name in names:  # As `register` would, or a taken name would tell a known address from a new one.
+                if (holder := users.read_by_claim(tx, str(name))) and holder.id != own_id:
+                    raise identities.in_use(name)
             codes.issue(core, tx, Purpose.VERIFICATION, recipient, None, caller.browser)
             messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
             progress.user_id = None
