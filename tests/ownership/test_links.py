@@ -162,3 +162,14 @@ def test_a_proven_account_cannot_be_disowned_and_the_button_expires(make, mailbo
         travel(3601)
     assert page.submit(NOT_ME).status == 400
     assert described(server)
+
+
+def test_a_user_who_was_imported_as_pending_with_a_verified_address_can_be_activated(make, mailbox, tmp_path):
+    server = make()
+    (tmp_path / "users.csv").write_text(f"email,email_verified,status\n{NEW_EMAIL},true,pending\n")
+    assert server.cli("users", "import", tmp_path / "users.csv").returncode == 0
+    server.visitor().post("/verify", data={"email": NEW_EMAIL})
+    server.wait_for_outbox()
+    (letter,) = mailbox.unread
+    server.visitor().get(letter.link).submit()
+    assert described(server)["status"] == "active"

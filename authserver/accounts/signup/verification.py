@@ -123,4 +123,6 @@ def complete(
 
 
 def _awaits_verification(user: User, address: Handle) -> bool:
-    return not (user.has_verified(address) or user.status == "disabled" or ownership.unproven_address(user))
+    if user.status == "active":
+        return not (user.has_verified(address) or ownership.unproven_address(user))
+    return user.status == "pending"  # An import can leave a user pending whose address is verified.
