@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ownership.parties import STRANGERS, described, form_sign_up
+from tests.ownership.parties import STRANGERS, described, form_sign_up, scanned_mobile_account
 from tests.support import accounts
 from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, AuthenticatorApp, add_totp, ask_for_recovery
 from tests.support.parallel import race
@@ -175,3 +175,13 @@ def test_asking_for_links_that_are_never_sent_blocks_no_sign_up(make, mailbox):
     page = form_sign_up(server)
     assert page.path == "/signup/confirm"
     assert page.submit(code=mailbox.take().code).visitor.is_signed_in
+
+
+def test_changing_a_link_only_accounts_password_floods_no_mailbox(make, mailbox):
+    server = make()
+    scanned_mobile_account(server, mailbox)
+    stranger = server.sign_in(NEW_EMAIL, STRANGERS).visitor
+    for _ in range(8):
+        assert stranger.get("/account/password").submit(current_password=STRANGERS, password=STRANGERS).status == 200
+    server.wait_for_outbox()
+    assert len(mailbox.unread) == 4  # The activation link was the fifth.

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from sqlalchemy import Connection
 
-from authserver.accounts import addresses, errors, events, messages, revocation, throttle, users
+from authserver.accounts import addresses, errors, events, messages, ownership, revocation, throttle, users
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
@@ -50,11 +50,11 @@ def change(
     new.check(core)
     if user.password_hash:
         check(core, caller, user, current)
-    password_hash = new.hash(core)
+    password_hash, notify = new.hash(core), _may_notify(core, caller, user)
     with core.db.write() as tx:
         if users.locked(tx, user.id).epoch != user.epoch:
             raise errors.SigninExpired
-        replace(core, tx, caller, user, password_hash, keep_session=keep_session, keep_grant=keep_grant)
+        replace(core, tx, caller, user, password_hash, notify=notify, keep_session=keep_session, keep_grant=keep_grant)
 
 
 def replace(
@@ -66,6 +66,16 @@ def replace(
     if notify:
         messages.notify(core, tx, caller, user, "password_changed")
     events.record(core, tx, caller, "password_changed", user.id)
+
+
+def _may_notify(core: Core, caller: Caller, user: User) -> bool:
+    """A link-only account's user may be a stranger to its mailbox, so their notices count as an outsider's messages."""
+    try:
+        if address := ownership.unproven_address(user):
+            throttle.message(core, caller, address, "password_changed", to_owner=True)
+    except errors.TooManyMessages:
+        return False
+    return True
 
 
 def _upgrade(core: Core, user: User, password: str) -> None:
