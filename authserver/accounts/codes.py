@@ -80,9 +80,10 @@ def issue(
     code_id, now = new_id(), int(time.time())
     if purpose not in _LINK_ONLY:
         lock(tx, f"{purpose} {recipient}")
-        tx.execute(table.delete().where(_sent_to(purpose, recipient), _is_asked_by(core, asker)))
+        # All of the user's rows before the asker's own, so that they are locked in the order in which `spend` does it.
         earlier = table.update().where(_sent_to(purpose, recipient), _is_for(user_id))
         tx.execute(earlier.values(link_hash=_REPLACED + table.c.id))
+        tx.execute(table.delete().where(_sent_to(purpose, recipient), _is_asked_by(core, asker)))
     row = {
         "id": code_id,
         "purpose": purpose.value,
@@ -110,7 +111,6 @@ def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, asker
         # A code from before schema 0002 has no asker.
         is_own = (_is_asked_by(core, asker) | table.c.asker_hash.is_(None)) & (table.c.attempts < MAX_ATTEMPTS)
         with core.db.write() as tx:
-            lock(tx, f"{purpose} {recipient}")
             tried = table.update().where(sent, is_own).values(attempts=table.c.attempts + 1)
             own = tx.execute(tried.returning(table)).all()
             is_newest = ~table.c.link_hash.startswith(_REPLACED)
