@@ -20,6 +20,11 @@ def test_init_writes_files_that_pass_check_and_keeps_those_that_exist(tmp_path):
     assert (tmp_path / "clients.yaml").read_text() == "clients: []"
 
 
+def test_init_lets_a_link_sign_in_only_the_browser_that_signed_up(tmp_path):
+    run(tmp_path, "init")
+    assert "\nverification:\n  auto_login: same_browser" in (tmp_path / "authserver.yaml").read_text()
+
+
 def test_the_examples_in_the_starter_settings_are_valid(tmp_path):
     (tmp_path / "authserver.yaml").write_text(re.sub(r"(?m)^( *)# ( *\w+:( |$))", r"\1\2", init.SETTINGS))
     assert "smtp" in (tmp_path / "authserver.yaml").read_text().replace("#   url: smtp", "")
