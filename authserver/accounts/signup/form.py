@@ -44,23 +44,28 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
         supplied.is_verified for supplied in prefill.SignupProps.model_validate(prepared.signup_props).identities
     )
     if not is_trusted or users.find(core, recipient):
-        messages.admit(core, caller, recipient, Purpose.VERIFICATION)
+        # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
+        messages.admit(core, caller, recipient, "form_signup")
     password_hash = application.password.hash(core)
     # A second address that someone else owns is left out: refusing it would show that it is known.
     # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
+    own_id = progress.user_id or prepared.user_id
     own = [
-        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, progress))
+        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, own_id))
         for handle in handles
         if handle not in owners
     ]
     own += [Identity(name, True) for name in names]
     with core.db.write() as tx:
         if recipient in owners:
+            for name in names:  # As `register` would, or a taken name would tell a known address from a new one.
+                if (holder := users.read_by_claim(tx, str(name))) and holder.id != own_id:
+                    raise identities.in_use(name)
             codes.issue(core, tx, Purpose.VERIFICATION, recipient, None, caller.browser)
             messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
             progress.user_id = None
         else:
-            prepared = _corrected(tx, progress, [*handles, *names]) or prepared
+            prepared = _corrected(core, tx, caller, progress, [*handles, *names]) or prepared
             user = registration.register(
                 core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
             )
@@ -86,14 +91,16 @@ def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> Com
     return CompletedSignup(Proof(user.id, user.epoch, [code.method]), code.context.get("ready_page"))
 
 
-def _corrected(tx: Connection, progress: Progress, handles: list[Handle]) -> Prefill | None:
+def _corrected(core: Core, tx: Connection, caller: Caller, progress: Progress, handles: list[Handle]) -> Prefill | None:
     """After Change, the same account moves to the new address, and the mistyped one's link dies."""
     identities.reserve(tx, *map(Handle.parse, progress.given), *handles)
     try:
         user = users.locked(tx, progress.user_id or "")
     except errors.UserNotFound:
         return None
-    if user.status != "pending":
+    origin = origins.read(tx, user.id)
+    # A prefilled sign-up may have given it to another browser since. One from before schema 0002 names no browser.
+    if user.status != "pending" or (origin and origin.browser_hash and not origin.is_browser_of(core, caller)):
         return None
     # Not only `progress.given`: a parallel post may have given the account other addresses since that was read.
     for handle in (identity.handle for identity in user.identities):
@@ -113,10 +120,10 @@ def _handles(core: Core, application: Application) -> list[Handle]:
     return handles
 
 
-def _is_free(core: Core, handle: Handle, recipient: Handle, progress: Progress) -> bool:
-    """Also when its holder is the sign-up that this one corrects or repeats."""
+def _is_free(core: Core, handle: Handle, recipient: Handle, own_id: str | None) -> bool:
+    """Also when its holder is the account that this sign-up completes, corrects or repeats."""
     holder = users.find(core, handle)
-    return holder is None or holder.id == progress.user_id or (holder.status == "pending" and holder.lists(recipient))
+    return holder is None or holder.id == own_id or (holder.status == "pending" and holder.lists(recipient))
 
 
 def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:
