@@ -9,6 +9,8 @@ An account's address, or number, is in one of three states:
 - Proven. One party has shown both, or an admin or a provider has vouched for the address.
 """
 
+from collections.abc import Iterable
+
 from sqlalchemy import Connection
 
 from authserver.accounts import errors, events, identities, users
@@ -30,6 +32,14 @@ def require_proven(user: User) -> None:
     """Before the account gains a second factor, a provider, a number or another address."""
     if unproven_address(user):
         raise errors.OwnershipNotProven
+
+
+def require_proven_to_gain(user: User, wanted: Iterable[Identity]) -> None:
+    """The same for a prefilled sign-up, which may also name what the account has already."""
+    for identity in wanted:
+        is_had = user.has_verified(identity.handle) if identity.verified else user.lists(identity.handle)
+        if identity.handle.type in (EMAIL, MOBILE) and not is_had:
+            require_proven(user)
 
 
 def may_take_over(user: User, address: Handle) -> bool:

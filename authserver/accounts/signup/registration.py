@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from authserver.accounts import codes, errors, events, identities, users
+from authserver.accounts import codes, errors, events, identities, ownership, users
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords import checking
 from authserver.accounts.sessions import Proof
@@ -42,6 +42,8 @@ def register(
             verified=identity.verified or supplied.verified, is_unique=identity.is_unique or supplied.is_unique
         )
     identities.reserve(tx, *wanted)
+    if prefill.user_id:
+        ownership.require_proven_to_gain(users.locked(tx, prefill.user_id), wanted.values())
     user_id = _user_row(core, tx, caller, profile, password_hash, prefill)
     held = [
         identities.attach(core, tx, caller, user_id, identity) and identity.is_unique for identity in wanted.values()
