@@ -3,7 +3,10 @@
 import io
 import json
 import re
-from typing import Any
+import unicodedata
+from functools import partial
+from itertools import groupby
+from typing import Any, Literal
 from urllib.parse import unquote_to_bytes
 
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -15,9 +18,17 @@ MAX_BODY_BYTES = 64 * 1024
 MAX_FIELDS = 100
 MAX_FIELD_LENGTH = 16_384
 MAX_JSON_DEPTH = 12
+MAX_JSON_VALUES = 2000
+# For the headers of all the parts of a multipart form together.
+MAX_PART_HEADER_BYTES = 16 * 1024
+# No character takes more, however it is spelt: up to four code points of four bytes each.
+MAX_CHARACTER_BYTES = 16
 
 Pairs = list[tuple[str, str]]
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+_BLANK_LINE = re.compile(rb"\r\n\r\n|\r\r|\n\n")
+# Takes in whatever is a combining mark or decomposes into one. Only two of those count as letters.
+_RUN_OF_MARKS = re.compile(r"(?:[^\w\x00-\x7f]|[\uff9e\uff9f]){32,}")
 
 
 class BadInput(ValueError):
@@ -26,6 +37,24 @@ class BadInput(ValueError):
 
 class TooLarge(BadInput):
     status = 413
+
+
+def fits(text: str, max_bytes: int) -> bool:
+    return len(text) <= max_bytes and len(text.encode(errors="surrogatepass")) <= max_bytes
+
+
+def normalized(form: Literal["NFC", "NFD", "NFKC"], text: str, max_bytes: int) -> str | None:
+    """The Unicode normal form. None, with no work done, if the text is longer than `max_bytes` in UTF-8."""
+    if not fits(text, max_bytes):
+        return None
+    decompose = partial(unicodedata.normalize, "NFKD" if form == "NFKC" else "NFD")  # noqa: TID251
+
+    def in_order(run: re.Match[str]) -> str:
+        """Python orders marks in quadratic time, unless they come in order."""
+        groups = groupby("".join(map(decompose, run[0])), lambda sign: unicodedata.combining(sign) > 0)
+        return "".join("".join(sorted(signs, key=unicodedata.combining)) for _, signs in groups)
+
+    return unicodedata.normalize(form, _RUN_OF_MARKS.sub(in_order, text))  # noqa: TID251
 
 
 def query(raw: bytes) -> Pairs:
@@ -46,9 +75,10 @@ def body(raw: bytes, content_type: str) -> Pairs:
         return query(raw)
     media_type, options = parse_options_header(content_type)
     if media_type.lower() == "application/json":
-        return [(name, as_text(value)) for name, value in json_object(raw).items() if value is not None]
+        return [(name, _text(as_text(value))) for name, value in json_object(raw).items() if value is not None]
     if media_type.lower() != "multipart/form-data":
         return query(raw)
+    _check_part_headers(raw, options.get("boundary", ""))
     try:
         parser = FormDataParser(silent=False, max_form_parts=MAX_FIELDS)
         _, form, _ = parser.parse(io.BytesIO(raw), "multipart/form-data", len(raw), options)
@@ -72,20 +102,38 @@ def json_object(raw: bytes | str) -> dict[str, Any]:
     return value
 
 
-def check(value: Any, depth: int = 0) -> None:
-    if depth > MAX_JSON_DEPTH:
-        raise TooLarge(f"Nest JSON at most {MAX_JSON_DEPTH} levels deep.")
-    if isinstance(value, str):
-        _text(value)
-    elif isinstance(value, float) and not abs(value) < float("inf"):
-        raise BadInput("Send finite numbers only.")
-    elif isinstance(value, dict | list):
-        for item in [*value, *value.values()] if isinstance(value, dict) else value:
-            check(item, depth + 1)
+def check(document: Any) -> None:
+    found = [(document, 0)]
+    for value, depth in found:
+        if depth > MAX_JSON_DEPTH:
+            raise TooLarge(f"Nest JSON at most {MAX_JSON_DEPTH} levels deep.")
+        if isinstance(value, str):
+            _text(value)
+        elif isinstance(value, float) and not abs(value) < float("inf"):
+            raise BadInput("Send finite numbers only.")
+        elif isinstance(value, dict | list):
+            items = [*value, *value.values()] if isinstance(value, dict) else value
+            if len(found) + len(items) > MAX_JSON_VALUES:
+                raise TooLarge(f"Send at most {MAX_JSON_VALUES} names and values in JSON.")
+            found += [(item, depth + 1) for item in items]
 
 
 def as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _check_part_headers(raw: bytes, boundary: str) -> None:
+    """Werkzeug reads them sign by sign. Each stretch from a boundary to the next blank line counts."""
+    delimiter, left = f"--{boundary}".encode(errors="replace"), MAX_PART_HEADER_BYTES
+    start = raw.find(delimiter)
+    while start >= 0:
+        blank_line = _BLANK_LINE.search(raw, start)
+        if not blank_line:
+            return
+        left -= blank_line.end() - start
+        if left < 0:
+            raise TooLarge(f"Keep the headers of the parts within {MAX_PART_HEADER_BYTES} bytes.")
+        start = raw.find(delimiter, blank_line.end())
 
 
 def _decoded(text: str) -> str:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 import email_validator
 import phonenumbers
 
+from authserver import parsing
 from authserver.accounts import errors
 
 EMAIL, MOBILE, USERNAME, UPSTREAM = "email", "mobile", "username", "upstream"
+MAX_EMAIL_BYTES = 254
+MAX_USERNAME = 64
 _PHONE_LIKE = re.compile(r"\+?[\d\s().\-/\u2010-\u2015]+")
 _COSTLY = (phonenumbers.PhoneNumberType.PREMIUM_RATE, phonenumbers.PhoneNumberType.SHARED_COST)
 
@@ -33,13 +36,16 @@ def email(text: str) -> Handle:
     if not text:
         raise errors.EmailAddressRequired
     # "=?" opens an encoded word, which mail software would decode into another address.
-    if len(text) > 254 or "=?" in text:
+    if not parsing.fits(text, MAX_EMAIL_BYTES) or "=?" in text:
         raise errors.InvalidEmailAddress
     try:
         address = email_validator.validate_email(text, check_deliverability=False, test_environment=True)
     except email_validator.EmailNotValidError:
         raise errors.InvalidEmailAddress from None
-    return Handle(EMAIL, unicodedata.normalize("NFC", address.normalized.lower()))
+    # Lower case can take more bytes.
+    if not (key := parsing.normalized("NFC", address.normalized.lower(), 2 * MAX_EMAIL_BYTES)):
+        raise errors.InvalidEmailAddress
+    return Handle(EMAIL, key)
 
 
 def mobile(text: str, region: str | None) -> Handle:
@@ -59,10 +65,12 @@ def mobile(text: str, region: str | None) -> Handle:
 
 
 def username(text: str) -> Handle:
-    key = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", _trim(text)).casefold())
+    max_bytes = MAX_USERNAME * parsing.MAX_CHARACTER_BYTES
+    folded = (parsing.normalized("NFKC", _trim(text), max_bytes) or "").casefold()
+    key = parsing.normalized("NFKC", folded, max_bytes) or ""
     kinds = {unicodedata.category(character)[0] for character in key if character not in "._-+"}
     # With a letter and no '@', it cannot be taken for a number or an address.
-    if not 2 <= len(key) <= 64 or "L" not in kinds or not kinds <= set("LMN"):
+    if not 2 <= len(key) <= MAX_USERNAME or "L" not in kinds or not kinds <= set("LMN"):
         raise errors.InvalidUsername
     return Handle(USERNAME, key)
 

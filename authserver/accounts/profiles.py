@@ -1,10 +1,10 @@
 """A user's profile: OpenID Connect's standard claims, and any other text that an admin adds."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from authserver import parsing
 from authserver.accounts import errors
 from authserver.config.urls import origin_of
 
@@ -20,7 +20,9 @@ ADDRESS_FIELDS = ("formatted", "street_address", "locality", "region", "postal_c
 def one_line(text: str) -> str:
     """Without line breaks, control characters or overrides of the writing direction."""
     spaced = re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", " ", text)
-    return " ".join(unicodedata.normalize("NFC", spaced).split())
+    line = " ".join(spaced.split())
+    # Text that is too long to normalize is too long for every caller, which refuses it or cuts it.
+    return parsing.normalized("NFC", line, 4 * MAX_VALUE) or line
 
 
 def name(text: str) -> str:

@@ -52,9 +52,9 @@ def _secret_hash(value: str) -> str:
 
 
 def _redirect_uri(value: str) -> str:
-    parts = urlsplit(value)
     if not is_plain(value):
         raise ValueError("must be one URI, with spaces and non-ASCII characters percent-encoded")
+    parts = urlsplit(value)
     if not parts.scheme or parts.scheme in ("javascript", "data", "vbscript", "file", "blob", "about"):
         raise ValueError("must start with https:// or the app's own scheme, such as com.example.app:/callback")
     if "#" in value or "*" in parts.netloc:

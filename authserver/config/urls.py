@@ -4,14 +4,22 @@ import ipaddress
 import re
 from collections.abc import Mapping
 from functools import lru_cache
-from urllib.parse import quote, urlsplit
+from urllib.parse import SplitResult, quote, urlsplit
 
+_MAX_NON_ASCII_LENGTH = 1000
 _LOOPBACK_PORT = re.compile(r"^(http://(?:127\.0\.0\.1|\[::1\]|localhost))(?::[0-9]{1,5})?(?=[/?]|\Z)")
 
 
 def is_plain(url: str) -> bool:
     """Whether it holds only characters that browsers and parsers read alike."""
     return re.fullmatch(r"[A-Za-z0-9\-._~:/?#\[\]@!$&'()*+,;=%|]+", url) is not None
+
+
+def split(url: str) -> SplitResult:
+    """For a stranger's URL. Python normalizes a host that is not ASCII, which takes seconds for a long one."""
+    if len(url) > _MAX_NON_ASCII_LENGTH and not url.isascii():
+        raise ValueError("is too long")
+    return urlsplit(url)
 
 
 def is_loopback(host: str | None) -> bool:
@@ -25,7 +33,7 @@ def is_loopback(host: str | None) -> bool:
 def origin_of(url: str) -> str | None:
     """The origin as a browser writes it; None for a custom scheme."""
     try:
-        parts = urlsplit(url)
+        parts = split(url)
         host, port = parts.hostname, parts.port
     except ValueError:
         return None

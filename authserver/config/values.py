@@ -4,11 +4,10 @@ import json
 import re
 from email.utils import parseaddr
 from typing import Annotated, Any
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from authserver.config.urls import is_plain
+from authserver.config.urls import is_plain, split
 
 
 class Section(BaseModel):
@@ -43,7 +42,7 @@ def _as_words(value: Any) -> Any:
 
 
 def _web_url(value: str) -> str:
-    parts = urlsplit(value)
+    parts = split(value)
     if parts.scheme not in ("http", "https") or not parts.hostname or not is_plain(value):
         raise ValueError("must be a full http:// or https:// URL, without spaces")
     try:

@@ -2,12 +2,12 @@
 
 import time
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
 from authserver.config.client import Client, public_key
-from authserver.config.urls import origin_of
+from authserver.config.urls import origin_of, split
 from authserver.oauth.client_auth import keys as client_keys
 from authserver.oauth.errors import ProtocolError, bad_token
 from authserver.oauth.provider import Provider
@@ -57,5 +57,5 @@ def proven_key(provider: Provider, request: Request, access_token: str | None = 
 
 def _is_same_url(claimed: str, actual: str) -> bool:
     """Query, fragment, the host's case and a default port aside. WSGI gives the path decoded, as Latin-1."""
-    path = unquote(urlsplit(claimed).path, "latin-1")
+    path = unquote(split(claimed).path, "latin-1")
     return origin_of(claimed) == origin_of(actual) and path == "/" + actual.split("/", 3)[3]

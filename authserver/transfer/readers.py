@@ -6,11 +6,11 @@ import itertools
 import json
 import re
 import shlex
-import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, TextIO
 
+from authserver import parsing
 from authserver.transfer import cells
 from authserver.transfer.json_stream import JsonStream
 from authserver.transfer.records import COLUMNS, BadFile, BadRecord, Row
@@ -162,4 +162,4 @@ def _find_header(lines: Iterator[str]) -> tuple[int, str, list[str]]:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).lower())
+    return re.sub(r"[\W_]", "", (parsing.normalized("NFKC", name, max_bytes=1024) or name).lower())

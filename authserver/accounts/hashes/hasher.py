@@ -8,23 +8,32 @@ import hmac
 import os
 import re
 import threading
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal
 
 import bcrypt
 
-from authserver.accounts.errors import ServerBusy
+from authserver import parsing
+from authserver.accounts.errors import PasswordIsTooLong, ServerBusy
 from authserver.accounts.hashes import foreign
 from authserver.config.account_settings import PasswordSettings
 
 # A flood costs nothing while it waits, and a page for each try once it is refused. So the queue is long.
 MAX_WAIT_SECONDS = 10
+MAX_LENGTH = 1024
+MAX_BYTES = MAX_LENGTH * parsing.MAX_CHARACTER_BYTES
 _OWN = re.compile(r"\$bcrypt-sha256\$v=2,t=2b,r=([4-9]|1[0-9]|20)\$([./\w]{21}[.Oeu])\$[./\w]{31}", re.ASCII)
 
 
 def is_supported(stored: str) -> bool:
     return bool(_OWN.fullmatch(stored) or foreign.checker(stored))
+
+
+def normalized(password: str, form: Literal["NFC", "NFD", "NFKC"] = "NFKC") -> str:
+    if (text := parsing.normalized(form, password, MAX_BYTES)) is None:
+        raise PasswordIsTooLong
+    return text
 
 
 class Hasher:
@@ -42,6 +51,8 @@ class Hasher:
 
     def verify(self, password: str, stored: str | None) -> bool:
         """A failure takes at least one hash's time, whether there is no hash, a cheaper one or a wrong password."""
+        if not parsing.fits(password, MAX_BYTES):  # It is no one's, so a quick answer tells nothing.
+            return False
         with self._turn():
             if stored and _matches(password, stored):
                 return True
@@ -80,7 +91,7 @@ class Hasher:
 
 def _hash(password: str, cost: int, salt: str | None = None) -> str:
     salt = salt or bcrypt.gensalt().decode()[-22:]
-    condensed = hmac.digest(salt.encode(), unicodedata.normalize("NFKC", password).encode(), "sha256")
+    condensed = hmac.digest(salt.encode(), normalized(password).encode(), "sha256")
     digest = bcrypt.hashpw(base64.b64encode(condensed), f"$2b${cost:02}${salt}".encode())
     return f"$bcrypt-sha256$v=2,t=2b,r={cost}${salt}${digest[-31:].decode()}"
 
@@ -90,5 +101,5 @@ def _matches(password: str, stored: str) -> bool:
         return hmac.compare_digest(_hash(password, int(own[1]), own[2]), stored)
     check = foreign.checker(stored)
     # Other systems hashed the bytes that the user's keyboard happened to send.
-    spellings = dict.fromkeys([password, *(unicodedata.normalize(form, password) for form in ("NFC", "NFD"))])
+    spellings = dict.fromkeys([password, normalized(password, "NFC"), normalized(password, "NFD")])
     return check is not None and any(check(spelling.encode()) for spelling in spellings)

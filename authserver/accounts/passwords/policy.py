@@ -1,7 +1,6 @@
 """The one password policy: long enough, and not a common password."""
 
 import runpy
-import unicodedata
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
@@ -9,8 +8,7 @@ from pathlib import Path
 
 from authserver.accounts import errors
 from authserver.accounts.core import Core
-
-MAX_LENGTH = 1024
+from authserver.accounts.hashes.hasher import MAX_LENGTH, normalized
 
 
 @dataclass(frozen=True)
@@ -19,14 +17,14 @@ class NewPassword:
     confirmation: str | None = field(default=None, repr=False)
 
     def check(self, core: Core) -> None:
-        password = unicodedata.normalize("NFKC", self.password)
+        password = normalized(self.password)
         if not password:
             raise errors.PasswordRequired
         if len(password) < core.settings.passwords.min_length:
             raise errors.PasswordIsTooShort
         if len(password) > MAX_LENGTH:
             raise errors.PasswordIsTooLong
-        if self.confirmation is not None and unicodedata.normalize("NFKC", self.confirmation) != password:
+        if self.confirmation is not None and normalized(self.confirmation) != password:
             raise errors.PasswordConfirmationMismatch
         if password.lower() in _common_passwords() or len(set(password)) == 1:
             raise errors.PasswordIsTooCommon
