@@ -3,7 +3,6 @@
 import re
 import secrets
 import time
-import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
+from authserver import parsing
 from authserver.accounts import errors, throttle, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.core import Caller, Core
@@ -128,7 +128,7 @@ def spend(tx: Connection, code: OneTimeCode) -> None:
 
 def tidy(typed: str) -> str:
     """Without the spaces and dashes that come with pasting."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", typed))
+    return re.sub(r"[\W_]", "", parsing.normalized("NFKC", typed, max_bytes=1024) or "")
 
 
 def _find(core: Core, purpose: Purpose, condition: sa.ColumnElement[bool]) -> OneTimeCode:
