@@ -47,6 +47,7 @@ from authserver.storage.purge import purge
 from authserver.storage.short_lived import Backend, ShortLivedStore
 from authserver.storage.sql_store import SqlBackend
 from authserver.web import site
+from authserver.web.support import headers
 
 _GRANTS = (ClientCredentialsGrant, RefreshTokenGrant, AuthorizationCodeGrant, DeviceCodeGrant, TokenExchangeGrant)
 _EXTENSIONS = (authentication, private_key_jwt, dpop, backchannel, bearer, generator, introspection, revocation)
@@ -69,6 +70,7 @@ def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Fla
 
         metrics = Metrics(core)
         routes, observer = [*routes, metrics.route], metrics.observe
+    app.extensions["authserver.routes"] = routes
     background = app.extensions["authserver.background"] = Background(core.outbox, partial(purge, core.db, settings))
     app.wsgi_app = Middleware(settings, Dispatcher(provider, routes, _pages(app, settings)), background.start, observer)  # type: ignore[method-assign]
     background.start()
@@ -132,6 +134,7 @@ def _pages(app: Flask, settings: Settings) -> WSGIApplication:
         if path.startswith("/api/") and not app.url_map.bind("").allowed_methods(path):  # A plugin's.
             return respond(error_reply(404, "not_found", "See /api/openapi.json."), environ, start_response)
         environ |= origin
+        headers.drop_unreadable(environ)
         return serve(environ, start_response)
 
     return pages

@@ -63,4 +63,5 @@ class Caller:
 
     def languages(self, profile: Mapping[str, object] | None = None) -> list[str]:
         own = (profile or {}).get("locale")
-        return [*self.ui_locales, *([str(own)] if own else []), *self.accepted_languages]
+        wishes = [*self.ui_locales, *([str(own)] if own else []), *self.accepted_languages]
+        return [tag[:35] for tag in wishes]  # They are stored with each message.

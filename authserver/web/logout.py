@@ -26,8 +26,9 @@ def receive() -> Response:
         provider(), Request(flask.request.method, core().settings.url("/oauth/logout"), parameters)
     )
     sealed = core().keyring.seal("logout request", astuple(wanted))
+    languages = (parameters.get("ui_locales") or "")[:100] or None
     # A GET, so that the cookies which another site's POST lacks come along.
-    return redirect(core().settings.url("/logout", request=sealed, ui_locales=parameters.get("ui_locales")))
+    return redirect(core().settings.url("/logout", request=sealed, ui_locales=languages))
 
 
 @blueprint.get("/logout")

@@ -49,7 +49,7 @@ def _page_for(error: Exception) -> Response:
             return response
         case HTTPException():
             response = _page(error.code or 400, "not_found" if error.code == 404 else "invalid_request")
-            response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
+            response.headers.extend(header for header in error.get_headers() if header[0] in ("Allow", "Content-Range"))
             return response
     log.error("%s %s failed", request.method, request.url_rule, exc_info=error)
     return _page(500, "server_error")
