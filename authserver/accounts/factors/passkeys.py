@@ -14,7 +14,7 @@ from webauthn.helpers import structs
 
 from authserver.accounts import errors, throttle, user_agents, users
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.factors import enrolment
+from authserver.accounts.factors import authenticator_data, enrolment
 from authserver.accounts.sessions import MULTI_FACTOR, Proof, Session
 from authserver.storage.tables import passkeys
 
@@ -54,6 +54,7 @@ def enrol(core: Core, caller: Caller, session: Session, credential_json: str) ->
         raise errors.TooManyPasskeys
     with _malformed():
         credential = helpers.parse_registration_credential_json(credential_json)
+        authenticator_data.check_attestation(credential.response.attestation_object)
         challenge = helpers.parse_client_data_json(credential.response.client_data_json).challenge
     handle = _spend_challenge(core, caller, f"enrol {session.id}", challenge)
     with _malformed():
@@ -94,6 +95,7 @@ def sign_in_options(core: Core, caller: Caller, first: Proof | None) -> str:
 def sign_in(core: Core, caller: Caller, first: Proof | None, credential_json: str) -> Proof:
     with _malformed():
         credential = helpers.parse_authentication_credential_json(credential_json)
+        authenticator_data.check(credential.response.authenticator_data)
         challenge = helpers.parse_client_data_json(credential.response.client_data_json).challenge
     _spend_challenge(core, caller, f"sign in {first.user_id if first else ''}", challenge)
     row = _find(core, helpers.bytes_to_base64url(credential.raw_id))
