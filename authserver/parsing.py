@@ -125,15 +125,12 @@ def as_text(value: Any) -> str:
 def _check_part_headers(raw: bytes, boundary: str) -> None:
     """Werkzeug reads them sign by sign. Each stretch from a boundary to the next blank line counts."""
     delimiter, left = f"--{boundary}".encode(errors="replace"), MAX_PART_HEADER_BYTES
-    start = raw.find(delimiter)
-    while start >= 0:
-        blank_line = _BLANK_LINE.search(raw, start)
-        if not blank_line:
+    for opening in re.finditer(re.escape(delimiter) + rb"\s*", raw):
+        if not (blank_line := _BLANK_LINE.search(raw, opening.end())):
             return
-        left -= blank_line.end() - start
+        left -= blank_line.end() - opening.start()
         if left < 0:
             raise TooLarge(f"Keep the headers of the parts within {MAX_PART_HEADER_BYTES} bytes.")
-        start = raw.find(delimiter, blank_line.end())
 
 
 def _decoded(text: str) -> str:
