@@ -164,6 +164,11 @@ def _claim_wishes(text: str) -> dict[str, dict[str, dict[str, Any]]]:
         raise invalid_request("Set claims to a JSON object as in OpenID Connect Core, section 5.5.") from None
 
 
+def check_size(context: Context) -> None:
+    if not context.request.is_storable:
+        raise invalid_request("The request is too large to keep. Shorten state, nonce or claims.")
+
+
 def check_client_entry(context: Context) -> None:
     request, client = context.request, context.client
     if request.response_type not in client.response_types or not set(request.resources) <= set(client.resources):
@@ -185,4 +190,5 @@ CHECKS: tuple[Callable[[Context], None], ...] = (
     check_hints,
     check_acr,
     check_claims,
+    check_size,
 )

@@ -3,6 +3,8 @@
 import time
 from dataclasses import asdict, dataclass, field, replace
 
+from pydantic_core import to_json
+
 from authserver.accounts.core import Core
 from authserver.config.client import Client
 from authserver.oauth.claims import SCOPE_OF
@@ -12,6 +14,8 @@ from authserver.storage.keyring import new_id
 PENDING_SECONDS = 86400
 # Long enough for a double click to be answered twice.
 FINISHED_SECONDS = 30
+# Sealed, in base64 and with its key, a request of this size takes under 16,000 bytes.
+MAX_JSON_BYTES = 11_400
 
 
 @dataclass
@@ -43,6 +47,10 @@ class AuthorizationRequest:
     def returns(self) -> set[str]:
         """Which of code, token and id_token the answer holds."""
         return {"code", "token"} if self.is_legacy else set(self.response_type.split())
+
+    @property
+    def is_storable(self) -> bool:
+        return len(to_json(self)) <= MAX_JSON_BYTES
 
     @property
     def is_legacy(self) -> bool:
