@@ -9,6 +9,8 @@ from authserver.accounts.core import Core
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Parameters, Request
 
+# Where in the WSGI environment the dispatcher finds the request that an endpoint has read.
+REQUEST_KEY = "authserver.request"
 _HEADERS = (("Authorization", "HTTP_AUTHORIZATION"), ("DPoP", "HTTP_DPOP"))
 
 
@@ -40,7 +42,9 @@ class Call(NamedTuple):
         environ, method = self.environ, self.environ["REQUEST_METHOD"]
         parameters = Parameters(self.fields() if with_fields and method == "POST" else ())
         headers = {name: environ[key] for name, key in _HEADERS if key in environ}
-        return Request(method, self.core.settings.issuer + environ["PATH_INFO"], parameters, headers, self.address)
+        uri = self.core.settings.issuer + environ["PATH_INFO"]
+        request = environ[REQUEST_KEY] = Request(method, uri, parameters, headers, self.address)
+        return request
 
 
 class Route(NamedTuple):

@@ -10,8 +10,9 @@ from authlib.oauth2 import OAuth2Error
 from pydantic_core import to_json
 
 from authserver.accounts.errors import AccountError, RetryLater
-from authserver.api.call import Call, Route
+from authserver.api.call import REQUEST_KEY, Call, Route
 from authserver.config.urls import without_loopback_port
+from authserver.oauth import replays
 from authserver.oauth.provider import Provider, Reply
 from authserver.parsing import BadInput
 from authserver.storage.database import OUTAGES
@@ -60,7 +61,7 @@ class Dispatcher:
         environ[ROUTE_KEY] = path
         routes, method = self._routes[path], environ["REQUEST_METHOD"]
         if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
-            reply = self._call(route, Call(self._provider, environ, values))
+            reply = self._answer(route, Call(self._provider, environ, values))
         elif method == "OPTIONS":
             reply = Reply(204, None, [("Access-Control-Allow-Methods", ", ".join(routes)), *_PREFLIGHT])
         else:
@@ -77,6 +78,17 @@ class Dispatcher:
             if match := pattern.fullmatch(text):
                 return template, match.groupdict()
         return None, {}
+
+    def _answer(self, route: Route, call: Call) -> Reply:
+        reply, request = self._call(route, call), call.environ.get(REQUEST_KEY)
+        if not (request and request.replay_keys):
+            return reply
+
+        def settled(_: Call) -> Reply:
+            replays.settle(call.core, request, reply.status, reply.body)
+            return reply
+
+        return self._call(route._replace(handler=settled), call)
 
     def _call(self, route: Route, call: Call) -> Reply:
         try:

@@ -114,7 +114,7 @@ def answer(core: Core, caller: Caller, session: Session, request: DeviceRequest,
         consents.remember(core, caller, session.user.id, client_id, request.scopes)
 
 
-def poll(core: Core, client: Client, device_code: str) -> str:
+def poll(core: Core, caller: Caller, client: Client, device_code: str) -> str:
     """The id of the grant, once there is one (§3.5)."""
     is_this = device_codes.c.code_hash.in_(core.keyring.digests("device code", device_code))
     with core.db.read() as connection:
@@ -129,6 +129,8 @@ def poll(core: Core, client: Client, device_code: str) -> str:
     if row.answer:
         return str(row.answer)
     is_early = now - row.polled_at < row.interval - 1  # A second's slack for timers and the network.
+    if is_early:
+        throttle.request(core, caller)
     with core.db.write() as tx:
         tx.execute(device_codes.update().where(is_this).values(polled_at=now, interval=row.interval + 5 * is_early))
     if is_early:

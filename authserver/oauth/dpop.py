@@ -8,6 +8,7 @@ from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
 from authserver.config.client import Client, public_key
 from authserver.config.urls import origin_of, split
+from authserver.oauth import replays
 from authserver.oauth.client_auth import keys as client_keys
 from authserver.oauth.errors import ProtocolError, bad_token
 from authserver.oauth.provider import Provider
@@ -50,7 +51,8 @@ def proven_key(provider: Provider, request: Request, access_token: str | None = 
         if access_token and claims.get("ath") != create_s256_code_challenge(access_token):
             raise refusal("Set ath to the hash of the access token.")
         thumbprint, proof_id = key.thumbprint(), claims["jti"]
-    if not (proof_id and provider.core.store.first_use(f"dpop {thumbprint} {proof_id}", 2 * MAX_AGE_SECONDS + 2)):
+    entry = f"dpop {thumbprint} {proof_id}"
+    if not (proof_id and replays.is_first_use(provider.core, request, entry, 2 * MAX_AGE_SECONDS + 2)):
         raise refusal("Make a new proof, with a new jti, for each request.")
     return thumbprint
 

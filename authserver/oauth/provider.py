@@ -66,6 +66,7 @@ class Provider(AuthorizationServer):
         client: Client = super().authenticate_client(request, methods, endpoint)
         if request.parameters.get("client_id") not in (None, client.client_id):
             raise invalid_client("client_id names another client than the credentials do.")
+        request.is_anonymous = client.is_public or registered_clients.is_stranger(self.core, client)
         if request is plugin_request.get():
             self.check_token_request(request, client)  # Before the plugin spends anything of its own.
         return client

@@ -44,6 +44,11 @@ class RegisteredClient(Client):
         return False
 
 
+def is_stranger(core: Core, client: Client) -> bool:
+    """Whether anyone could have registered it. Registration that is off now may have been open before."""
+    return not client.is_verified and core.settings.registration.mode != "token"
+
+
 def new_client_id() -> str:
     return f"dyn-{new_id()}"
 

@@ -69,6 +69,10 @@ class Request(OAuth2Request):
     # What Authlib's own grants read before they set it.
     user = auth_method = authorization_code = refresh_token = credential = _scope = _body = None
     has_passed_token_checks = False
+    # Until a client authenticates with credentials that not just anyone can get.
+    is_anonymous = True
+    # What it has put into the replay cache.
+    replay_keys: tuple[str, ...] = ()
     headers: Mapping[str, str]
 
     def __init__(

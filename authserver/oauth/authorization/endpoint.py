@@ -58,7 +58,7 @@ def push(provider: Provider, request: Request) -> Reply:
     client = provider.authenticate_client(request, authentication.METHODS, "pushed_authorization_request")
     if "request_uri" in request.form:  # §2.1
         raise invalid_request("Leave request_uri out of a pushed request.")
-    if client.is_public:
+    if request.is_anonymous:
         throttle.request(provider.core, request.caller())
     try:
         checked = _validate(

@@ -7,6 +7,7 @@ from typing import Any
 from authlib.oauth2.rfc7523 import JWTBearerClientAssertion
 
 from authserver.config.client import Client
+from authserver.oauth import replays
 from authserver.oauth.client_auth import keys as client_keys
 from authserver.oauth.client_auth.authentication import check_proof
 from authserver.oauth.errors import invalid_client
@@ -36,7 +37,7 @@ class _Assertion(JWTBearerClientAssertion):
         if claims["exp"] > time.time() + MAX_LIFETIME_SECONDS + self.leeway:
             raise invalid_client("Let client_assertion expire within an hour.")
         seconds = int(claims["exp"] - time.time()) + self.leeway + 2
-        return self._provider.core.store.first_use(f"assertion {claims['sub']} {jti}", seconds)
+        return replays.is_first_use(self._provider.core, self._request, f"assertion {claims['sub']} {jti}", seconds)
 
 
 def _authenticate(provider: Provider, request: Request) -> Client | None:

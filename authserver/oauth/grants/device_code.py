@@ -14,9 +14,8 @@ class DeviceCodeGrant(UserGrant):
 
     def validate_token_request(self) -> None:
         core, client = self.server.core, self.authenticate_token_endpoint_client()
-        grant = token_families.find(
-            core, device_authorization.poll(core, client, self.request.parameters.require("device_code"))
-        )
+        device_code = self.request.parameters.require("device_code")
+        grant = token_families.find(core, device_authorization.poll(core, self.request.caller(), client, device_code))
         if not grant:
             raise invalid_grant("The user's authorization was revoked. Start again.")
         self.accept(grant)

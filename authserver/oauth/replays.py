@@ -1,0 +1,41 @@
+"""The replay cache of DPoP proofs and client assertions.
+
+Anyone can make a key and sign a proof. So an anonymous caller's entry counts against `requests_per_address` unless its
+request achieves something. That is settled after the answer is known, so that no sound request waits or is refused.
+"""
+
+from authserver.accounts import throttle
+from authserver.accounts.core import Core
+from authserver.accounts.errors import RetryLater
+from authserver.oauth.request import Request
+
+_REFUSALS = (400, 401, 403)
+# What revocation answers to any token, and introspection to an unknown one.
+_EMPTY_ANSWERS: tuple[object, ...] = ({}, {"active": False})
+
+
+def is_first_use(core: Core, request: Request, key: str, seconds: int) -> bool:
+    if is_first := core.store.first_use(key, seconds):
+        request.replay_keys += (key,)
+    return is_first
+
+
+def settle(core: Core, request: Request, status: int, body: object) -> None:
+    """Raises `RetryLater` past the limit, and then nothing of the request is kept."""
+    if not request.is_anonymous:
+        return
+    # A device that polls at its pace is bounded by its code, which was counted.
+    is_waiting = isinstance(body, dict) and body.get("error") == "authorization_pending"
+    if status == RetryLater.status:
+        _forget(core, request)
+    elif (status in _REFUSALS and not is_waiting) or body in _EMPTY_ANSWERS:
+        try:
+            throttle.request(core, request.caller())
+        except RetryLater:
+            _forget(core, request)
+            raise
+
+
+def _forget(core: Core, request: Request) -> None:
+    for key in request.replay_keys:
+        core.store.take(key)
