@@ -29,6 +29,8 @@ def check(core: Core, caller: Caller, user: User | None, password: str, typed: a
         if not (user and is_right):
             events.record_alone(core, caller, "signin_failed", user.id if user else None)
             raise errors.WrongPassword
+    if user.status != "active":  # Anyone can have an unconfirmed account's password, by signing up.
+        throttle.request(core, caller)
     if user.password_hash and not core.hasher.is_current(user.password_hash):
         with suppress(errors.ServerBusy):  # The next sign-in will do it.
             _upgrade(core, user, password)
