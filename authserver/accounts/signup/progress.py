@@ -36,7 +36,8 @@ class Progress:
 
 def save(core: Core, caller: Caller, progress: Progress) -> None:
     progress.is_saved = True
-    core.store.put(_key(caller, progress.id), asdict(progress), LIFETIME_SECONDS)
+    entered = {name: text[:400] for name, text in progress.entered.items()}  # A sound value can be padded at will.
+    core.store.put(_key(caller, progress.id), asdict(progress) | {"entered": entered}, LIFETIME_SECONDS)
 
 
 def load(core: Core, caller: Caller, progress_id: str) -> Progress:
