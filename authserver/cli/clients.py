@@ -1,16 +1,20 @@
 """`authserver clients`"""
 
 import re
+import time
 from typing import Any
 
 import click
 
+from authserver.accounts import events
 from authserver.accounts.core import Caller
 from authserver.cli import context
 from authserver.config import clients_editor
 from authserver.config.client import hash_secret
+from authserver.config.clients_file import CHECK_SECONDS
 from authserver.config.settings import load_settings
-from authserver.oauth import registered_clients
+from authserver.oauth import registered_clients, removed_clients
+from authserver.storage.extension import may_have_database
 from authserver.storage.keyring import new_secret
 
 _LIST_KEYS = ("redirect_uris", "grant_types", "response_types", "scopes")
@@ -59,14 +63,36 @@ def add(client_id: str, title: str | None, public: bool, **lists: tuple[str, ...
 @clients.command()
 @click.argument("client_id")
 def remove(client_id: str) -> None:
-    """Remove a client from clients.yaml, or one that registered itself. Its tokens stop working."""
+    """Remove a client, and end its tokens, consents and user secrets.
+
+    It may be in clients.yaml, have registered itself, or have been taken out of the file already.
+    """
     settings = load_settings()
-    if clients_editor.remove(settings.clients_file, client_id, has_plugins=bool(settings.plugins)):
+    was_listed = clients_editor.remove(settings.clients_file, client_id, has_plugins=bool(settings.plugins))
+    if was_listed:
         click.echo(f"Removed {client_id} from {settings.clients_file}")
-    elif registered_clients.delete(context.core(), Caller(), client_id):
-        click.echo(f"Removed {client_id}, which had registered itself")
-    else:
+    try:
+        was_stored = may_have_database(settings) and _remove_from_database(client_id, was_listed=was_listed)
+    except context.FAULTS as fault:
+        advice = f"What {client_id} was given has not been ended; run this command again."
+        raise click.ClickException(f"{context.describe(fault)}\n{advice}") from None
+    if not (was_listed or was_stored):
         raise click.ClickException(f"There is no client {client_id}; see `authserver clients list`.")
+
+
+def _remove_from_database(client_id: str, *, was_listed: bool) -> bool:
+    core = context.core()
+    if was_registered := registered_clients.delete(core, Caller(), client_id):
+        click.echo(f"Removed {client_id}, which had registered itself")
+    # Running servers serve it until they next look at the file, and a token's time is in whole seconds.
+    time.sleep(CHECK_SECONDS + 1)
+    removed_clients.revoke_own_tokens(core, client_id)
+    had_access = removed_clients.end_access(core, client_id) > 0
+    if had_access:
+        click.echo(f"Ended the grants, consents and user secrets of {client_id}")
+    if (was_listed or had_access) and not was_registered:
+        events.record_alone(core, Caller(), "client_deleted", None, client_id=client_id)
+    return was_registered or had_access
 
 
 def _in_terms_of_options(faults: str) -> str:

@@ -18,7 +18,7 @@ from authserver.config.protocol_settings import ADMIN_SCOPE
 from authserver.config.values import Section
 
 BUILT_IN_SCOPES = ("openid", "profile", "email", "phone", "address", "groups", "offline_access")
-_CHECK_SECONDS = 1.0
+CHECK_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,7 @@ class ClientsFile:
         self._lock = threading.Lock()
         self._stamp = self._stat()
         self._clients = self._load() if self._stamp else ClientList()
-        self._next_check = time.monotonic() + _CHECK_SECONDS
+        self._next_check = time.monotonic() + CHECK_SECONDS
 
     @property
     def current(self) -> ClientList:
@@ -100,7 +100,7 @@ class ClientsFile:
         return self.current.by_id.get(client_id or "")
 
     def reload(self) -> None:
-        self._next_check = time.monotonic() + _CHECK_SECONDS
+        self._next_check = time.monotonic() + CHECK_SECONDS
         stamp = self._stat()
         if stamp == self._stamp:
             return

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from authserver.config.errors import FieldError, suggestion
 from authserver.config.urls import is_plain
-from authserver.config.values import OneOrMany, Seconds, Section, SharedSecret, Words
+from authserver.config.values import Count, OneOrMany, Seconds, Section, SharedSecret, Words
 
 ADMIN_SCOPE = "admin"
 DEVICE_CODE = "urn:ietf:params:oauth:grant-type:device_code"
@@ -58,6 +58,7 @@ class RegistrationSettings(Section):
     scopes: Words = ("openid", "profile", "email", "offline_access")
     grant_types: GrantTypes = ("authorization_code", "refresh_token")
     resources: Resources = ()
+    unused_days: Count = 7
 
     @model_validator(mode="after")
     def _check(self) -> Self:

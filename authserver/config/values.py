@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from authserver.config.urls import is_plain, split
 
+MAX_SECONDS = 10 * 365 * 86400
+
 
 class Section(BaseModel):
     """An immutable group of keys. An unknown key is a fault, and an empty one takes its default."""
@@ -68,5 +70,5 @@ WebUrl = Annotated[str, AfterValidator(_web_url)]
 Link = Annotated[str, AfterValidator(_link)]  # A full URL, or a path under the issuer.
 Sender = Annotated[str, AfterValidator(_sender)]
 SharedSecret = Annotated[str, Field(min_length=16)]
-Seconds = Annotated[int, Field(gt=0, le=10 * 365 * 86400)]
+Seconds = Annotated[int, Field(gt=0, le=MAX_SECONDS)]
 Count = Annotated[int, Field(gt=0, le=10**9)]

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from authserver.accounts import events, users
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.revocation import OWN_CLIENT_ID
+from authserver.oauth import registered_clients
 from authserver.storage.database import upsert
 from authserver.storage.prepared import Prepared
 from authserver.storage.tables import consents, grants, user_secrets
@@ -25,6 +26,10 @@ def covers(core: Core, user_id: str, client_id: str, scopes: Sequence[str]) -> b
     return bool(rows) and set(scopes) <= set(rows[0][0].split())
 
 
+def has_agreed(core: Core, user_id: str, client_id: str) -> bool:
+    return covers(core, user_id, client_id, ())
+
+
 def remember(core: Core, caller: Caller, user_id: str, client_id: str, scopes: Sequence[str]) -> None:
     key = {"user_id": user_id, "client_id": client_id}
     with core.db.write() as tx:
@@ -34,6 +39,7 @@ def remember(core: Core, caller: Caller, user_id: str, client_id: str, scopes: S
         tx.execute(
             upsert(tx, consents).values(key | values).on_conflict_do_update(index_elements=list(key), set_=values)
         )
+        registered_clients.mark_used(tx, client_id)
         events.record(core, tx, caller, "consent_given", user_id, client_id=client_id, scope=" ".join(scopes))
 
 

@@ -1,6 +1,7 @@
 """Dynamic client registration (RFC 7591) and management (RFC 7592)."""
 
 import hmac
+import json
 import re
 import time
 from typing import Any
@@ -21,6 +22,7 @@ from authserver.storage.keyring import new_secret
 from authserver.storage.tables import registered_clients as table
 
 MAX_URIS = 20
+MAX_METADATA_BYTES = 16_000
 _LISTS = ("redirect_uris", "post_logout_redirect_uris", "grant_types", "response_types")
 
 
@@ -36,6 +38,7 @@ def create(provider: Provider, request: Request, document: dict[str, Any]) -> Re
     secret_hash = hash_secret(secret) if secret else None
     metadata = _checked(provider, client_id, document, secret_hash)
     row = {"id": client_id, "metadata": metadata, "secret_hash": secret_hash, "created_at": now}
+    row["expires_at"] = None if is_invited else now + settings.unused_days * throttle.DAY
     with core.db.write() as tx:
         tx.execute(table.insert(), row | {"token_hash": core.keyring.digest("registration token", token)})
         events.record(core, tx, request.caller(), "client_registered", None, client_id=client_id)
@@ -50,6 +53,7 @@ def read(provider: Provider, request: Request, client_id: str) -> Reply:
 def update(provider: Provider, request: Request, client_id: str, document: dict[str, Any]) -> Reply:
     """RFC 7592 §2.2: the document replaces the registration whole."""
     row = _authorized_row(provider, request, client_id)
+    throttle.request(provider.core, request.caller())
     if document.get("client_id") != client_id:
         raise invalid_request("Include the client's own client_id.")
     if "client_secret" in document and hash_secret(str(document["client_secret"])) != row.secret_hash:
@@ -107,7 +111,11 @@ def _checked(provider: Provider, client_id: str, document: dict[str, Any], secre
     _check_reach(client, metadata, allowed.grant_types)
     if "client_name" in metadata:
         metadata["client_name"] = profiles.one_line(client.title)[:100]
-    return metadata | {"scope": " ".join(client.scopes), "grant_types": list(client.grant_types)}
+    metadata |= {"scope": " ".join(client.scopes), "grant_types": list(client.grant_types)}
+    if len(json.dumps(metadata)) > MAX_METADATA_BYTES:
+        longest = max(metadata, key=lambda key: len(json.dumps(metadata[key])))
+        raise _refusal(longest, f"is too long; keep the whole registration within {MAX_METADATA_BYTES} bytes")
+    return metadata
 
 
 def _check_reach(client: Client, metadata: dict[str, Any], allowed_grants: tuple[str, ...]) -> None:

@@ -1,14 +1,16 @@
 """Clients that registered themselves, and live in the database."""
 
 import re
+import time
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy import Connection
 
 from authserver.accounts import events
 from authserver.accounts.core import Caller, Core
 from authserver.config.client import Client
-from authserver.storage import tables
+from authserver.oauth import removed_clients
 from authserver.storage.keyring import new_id
 from authserver.storage.tables import registered_clients
 
@@ -35,6 +37,9 @@ SETTABLE = (
 
 
 class RegisteredClient(Client):
+    # It is deleted then, unless it is used first.
+    expires_at: int | None = None
+
     @property
     def is_verified(self) -> bool:
         return False
@@ -53,7 +58,9 @@ def new_client_id() -> str:
     return f"dyn-{new_id()}"
 
 
-def build(core: Core, client_id: str, metadata: dict[str, Any], secret_hash: str | None) -> RegisteredClient:
+def build(
+    core: Core, client_id: str, metadata: dict[str, Any], secret_hash: str | None, expires_at: int | None = None
+) -> RegisteredClient:
     """What the settings allow now bounds what was registered then."""
     allowed = core.settings.registration
     entry = {key: metadata[key] for key in SETTABLE if key in metadata}
@@ -66,6 +73,7 @@ def build(core: Core, client_id: str, metadata: dict[str, Any], secret_hash: str
         "grant_types": grants,
         "response_types": tuple(kind for kind in response_types if kind != "code_and_token"),
         "resources": allowed.resources,
+        "expires_at": expires_at,
     }
     return client.model_copy(update=bounds)
 
@@ -74,25 +82,38 @@ def row_of(core: Core, client_id: str) -> sa.Row[Any] | None:
     if not _ID.fullmatch(client_id):
         return None
     with core.db.read() as connection:
-        return connection.execute(sa.select(registered_clients).where(registered_clients.c.id == client_id)).first()
+        return connection.execute(_live().where(registered_clients.c.id == client_id)).first()
 
 
 def find(core: Core, client_id: str) -> RegisteredClient | None:
     row = row_of(core, client_id)
-    return build(core, row.id, row.metadata, row.secret_hash) if row else None
+    return build(core, row.id, row.metadata, row.secret_hash, row.expires_at) if row else None
 
 
 def every(core: Core) -> list[RegisteredClient]:
     with core.db.read() as connection:
-        rows = connection.execute(sa.select(registered_clients).order_by(registered_clients.c.created_at)).all()
-    return [build(core, row.id, row.metadata, row.secret_hash) for row in rows]
+        rows = connection.execute(_live().order_by(registered_clients.c.created_at)).all()
+    return [build(core, row.id, row.metadata, row.secret_hash, row.expires_at) for row in rows]
+
+
+def mark_used(tx: Connection, client_id: str) -> None:
+    """A user has agreed to it, or it has got a token for itself. It no longer expires."""
+    if _ID.fullmatch(client_id):
+        tx.execute(registered_clients.update().where(registered_clients.c.id == client_id).values(expires_at=None))
 
 
 def delete(core: Core, caller: Caller, client_id: str) -> bool:
+    deletion = registered_clients.delete().where(registered_clients.c.id == client_id)
     with core.db.write() as tx:
-        if not tx.execute(registered_clients.delete().where(registered_clients.c.id == client_id)).rowcount:
+        if not (row := tx.execute(deletion.returning(registered_clients.c.expires_at)).first()):
             return False
-        # Its grants are dead without it and expire by themselves; consents would stay for ever.
-        tx.execute(tables.consents.delete().where(tables.consents.c.client_id == client_id))
         events.record(core, tx, caller, "client_deleted", None, client_id=client_id)
+    # An unused one was given nothing, and anyone can have one, so it must not set off the search.
+    if row.expires_at is None:
+        removed_clients.end_access(core, client_id)
     return True
+
+
+def _live() -> sa.Select[Any]:
+    expires_at = registered_clients.c.expires_at
+    return sa.select(registered_clients).where(expires_at.is_(None) | (expires_at > int(time.time())))

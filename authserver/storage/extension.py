@@ -22,7 +22,7 @@ db = SQLAlchemy()
 
 
 def open_database(settings: Settings, app: Flask | None = None) -> Database:
-    url = sa.make_url(settings.database_url or f"sqlite:///{settings.data_dir / 'authserver.db'}")
+    url = _url(settings)
     options: Any
     if url.get_backend_name() == "sqlite":
         url, options = url.set(database=_private_file(url.database or "")), database.sqlite_options
@@ -37,6 +37,16 @@ def open_database(settings: Settings, app: Flask | None = None) -> Database:
     db.init_app(app)
     with app.app_context():
         return Database(db.engines[OWN_BIND], db.engine)
+
+
+def may_have_database(settings: Settings) -> bool:
+    """False if opening it would make it."""
+    url = _url(settings)
+    return url.get_backend_name() != "sqlite" or Path(url.database or "").exists()
+
+
+def _url(settings: Settings) -> sa.URL:
+    return sa.make_url(settings.database_url or f"sqlite:///{settings.data_dir / 'authserver.db'}")
 
 
 def _private_file(name: str) -> str:

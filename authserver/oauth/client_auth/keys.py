@@ -1,5 +1,6 @@
 """Checks JWTs that a client signed, with the keys of its `jwks` or `jwks_uri`."""
 
+import json
 import logging
 import time
 from collections.abc import Iterator
@@ -19,6 +20,9 @@ from authserver.storage.outages import StoreUnavailable
 
 ALGORITHMS = ["RS256", "PS256", "ES256", "ES384", "Ed25519"]
 LEEWAY_SECONDS = 60
+# What a client that registered itself may have at its jwks_uri, and what is kept of that.
+MAX_SET_BYTES = 64 * 1024
+MAX_KEPT_BYTES = 11_400
 _CACHE_SECONDS = 300
 _REFETCH_SECONDS = 10
 
@@ -62,18 +66,30 @@ def decode(token: str, keys: Key | KeySet) -> dict[str, Any]:
 def _fetch(core: Core, client: Client, key_id: str | None) -> list[Any]:
     if not client.jwks_uri:
         return []
-    cache_key = f"keys of {client.client_id} at {client.jwks_uri}"
+    # The store keeps the key beside the value, and a stranger chooses the URI's length.
+    cache_key = f"keys of {client.client_id} at {core.keyring.digest('jwks_uri', client.jwks_uri)}"
     fetched_at, keys = core.store.get(cache_key) or (0, [])
     is_known = any(key_id in (None, key.get("kid")) for key in keys)
     if is_known or time.time() - fetched_at < _REFETCH_SECONDS:
         return list(keys)
     send = outbound.send if client.is_verified else outbound.send_public
     try:
-        keys = _usable(send("GET", client.jwks_uri, timeout=5))
+        reply = send("GET", client.jwks_uri, timeout=5)
+        keys = _usable(reply) if client.is_verified else _bounded(reply)
     except outbound.RequestFailed as error:
         log.warning("The jwks_uri of client %s failed: %s", client.client_id, error)
     core.store.put(cache_key, [time.time(), keys], _CACHE_SECONDS)
     return list(keys)
+
+
+def _bounded(reply: outbound.Reply) -> list[Any]:
+    """Certificates are most of a large set, and nothing reads them."""
+    if len(reply.body) > MAX_SET_BYTES:
+        raise outbound.RequestFailed(f"the answer is larger than {MAX_SET_BYTES} bytes")
+    keys = [{name: value for name, value in jwk.items() if name != "x5c"} for jwk in _usable(reply)]
+    if len(json.dumps(keys)) > MAX_KEPT_BYTES:
+        raise outbound.RequestFailed(f"its keys take more than {MAX_KEPT_BYTES} bytes")
+    return keys
 
 
 def _usable(reply: outbound.Reply) -> list[Any]:

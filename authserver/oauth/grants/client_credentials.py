@@ -1,10 +1,11 @@
-"""The client credentials grant (RFC 6749 §4.4). It writes nothing."""
+"""The client credentials grant (RFC 6749 §4.4). It stores no token."""
 
 from typing import Any
 
-from authserver.oauth import scopes
+from authserver.oauth import registered_clients, scopes
 from authserver.oauth.grants.base import TokenGrant
 from authserver.oauth.provider import Reply
+from authserver.oauth.registered_clients import RegisteredClient
 from authserver.oauth.tokens import access_tokens
 
 
@@ -17,6 +18,9 @@ class ClientCredentialsGrant(TokenGrant):
         self.audience = scopes.resources(self.request.parameters, client.resources)
 
     def create_token_response(self) -> Reply:
+        if isinstance(self.client, RegisteredClient) and self.client.expires_at:
+            with self.server.core.db.write() as tx:
+                registered_clients.mark_used(tx, self.client.client_id)
         key = self.request.proof_key
         return Reply(
             200, access_tokens.issue(self.server, self.client, self.scopes, audience=self.audience, proof_key=key)
