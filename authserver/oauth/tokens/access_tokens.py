@@ -4,23 +4,19 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import sqlalchemy as sa
-
 from authserver.accounts.revocation import OWN_CLIENT_ID
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.oauth import claims as user_claims
-from authserver.oauth import scopes, token_families
+from authserver.oauth import removed_clients, scopes, token_families
 from authserver.oauth.provider import Provider
 from authserver.oauth.token_families import Grant, GrantDetails
 from authserver.storage.database import upsert
 from authserver.storage.keyring import new_id
-from authserver.storage.prepared import Prepared
 from authserver.storage.tables import revoked_tokens
 
 OWN_TOKEN_SECONDS = 900
 _OWN_CLIENT = Client.model_construct(client_id=OWN_CLIENT_ID, access_token_seconds=OWN_TOKEN_SECONDS)
-_IS_REVOKED = Prepared(sa.select(revoked_tokens.c.id).where(revoked_tokens.c.id == sa.bindparam("id")))
 
 
 class AccessToken(NamedTuple):
@@ -93,7 +89,7 @@ def read(provider: Provider, text: str) -> AccessToken | None:
         # An exchanged token also needs the client that its subject token was issued to.
         if not grant or not (grant.client_id == client.client_id or _client(provider, grant.client_id)):
             return None
-    elif core.db.run(_IS_REVOKED, id=claims["jti"]):
+    if not (grant and grant.client_id == client.client_id) and removed_clients.is_revoked(core, claims):
         return None
     return AccessToken(claims, client, scopes.still_allowed(claims["scope"].split(), client), grant)
 
