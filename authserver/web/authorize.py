@@ -15,14 +15,16 @@ from authserver.oauth import consents
 from authserver.oauth.authorization import endpoint, interactions
 from authserver.oauth.authorization import request as stored_requests
 from authserver.oauth.authorization.interactions import Step
+from authserver.oauth.authorization.request import AuthorizationRequest
 from authserver.oauth.authorization.response_types import AuthorizationGrant
-from authserver.oauth.authorization.responses import FormPostBody, RedirectedError
+from authserver.oauth.authorization.responses import FormPostBody, RedirectedError, may_redirect_error
 from authserver.oauth.errors import invalid_request
 from authserver.oauth.provider import Reply
 from authserver.oauth.request import Parameters
 from authserver.rendering import scope_texts
-from authserver.rendering.contract.signin import Authorize, FormPost, SelectAccount
-from authserver.web.support import csrf, request
+from authserver.rendering.contract.signin import AuthorizationError, Authorize, FormPost, SelectAccount
+from authserver.storage.outages import StoreUnavailable
+from authserver.web.support import csrf, error_pages, request
 from authserver.web.support.pending import FlowExpired, Pending, caller, current_pending
 from authserver.web.support.request import core, current_session, provider
 from authserver.web.support.responses import languages, redirect, render, render_alone
@@ -102,12 +104,16 @@ def allow() -> Response:
 @blueprint.get("/oauth/cancel")
 def deny() -> Response:
     """Cancel is a link. It changes nothing, and only this tab knows its flow id."""
-    return send(endpoint.respond(_resumed(), None))
+    grant = _resumed()
+    return _send_error(endpoint.respond(grant, None), grant.authorization, None)
 
 
 @blueprint.errorhandler(RedirectedError)
 def refuse(error: RedirectedError) -> Response:
-    return send(error())
+    try:
+        return _send_error(error(), error.authorization, f"{error.error}: {error.description}")
+    except StoreUnavailable as outage:  # Flask would make a 500 of an error handler's own error.
+        return error_pages.answer(outage)
 
 
 def send(reply: Reply) -> Response:
@@ -127,7 +133,7 @@ def consent_dialog(
     redirect_uri: str = "",
     user_code: str | None = None,
 ) -> Response:
-    locales, target = core().renderer.locales, urlsplit(redirect_uri)
+    locales = core().renderer.locales
     page = Authorize(
         client_title=client.display_name,
         scopes=scope_texts.describe(scopes, core().clients.current.scopes, locales.translator(languages())),
@@ -137,10 +143,30 @@ def consent_dialog(
         account_name=session.user.sign_in_name,
         logo_uri=client.logo_uri,
         unverified=not client.is_verified,
-        destination=target.hostname if origin_of(redirect_uri) else target.scheme or None,
+        destination=_destination(redirect_uri) or None,
         user_code=user_code,
     )
     return render(page, client=client)
+
+
+def _send_error(reply: Reply, wanted: AuthorizationRequest, detail: str | None) -> Response:
+    """Without `detail`, the user has cancelled."""
+    client = provider().query_client(wanted.client_id)
+    if client and may_redirect_error(core(), client, wanted, current_session()):
+        return send(reply)
+    url, fields = reply.body if isinstance(reply.body, FormPostBody) else (dict(reply.headers)["Location"], {})
+    page = AuthorizationError(
+        detail=detail, destination=_destination(wanted.redirect_uri), continue_url=url, fields=fields
+    )
+    response = render_alone(page)
+    response.status_code = 400 if detail else 200
+    return response
+
+
+def _destination(redirect_uri: str) -> str:
+    """The host, or an app's own scheme."""
+    target = urlsplit(redirect_uri)
+    return (target.hostname or "") if origin_of(redirect_uri) else target.scheme
 
 
 @request.once_per_request

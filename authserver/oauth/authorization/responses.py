@@ -3,7 +3,10 @@
 from typing import Any, NamedTuple
 
 from authserver.accounts.core import Core
-from authserver.config.urls import add_query, encode_query
+from authserver.accounts.sessions import Session
+from authserver.config.client import Client
+from authserver.config.urls import add_query, encode_query, is_loopback, origin_of, split
+from authserver.oauth import consents, registered_clients
 from authserver.oauth.authorization.request import AuthorizationRequest
 from authserver.oauth.errors import ProtocolError
 from authserver.oauth.provider import Reply
@@ -21,12 +24,22 @@ class RedirectedError(ProtocolError):
 
     def __init__(self, core: Core, request: AuthorizationRequest, cause: ProtocolError) -> None:
         super().__init__(str(cause.error), cause.description)
-        self.cause = cause
+        self.cause, self.authorization = cause, request
         self._reply = deliver(core, request, {"error": cause.error, "error_description": cause.description})
 
     def __call__(self, uri: str | None = None) -> Reply:
         """Authlib's redirect has no form_post and no `iss`, and rewrites the URI's query and a custom scheme."""
         return self._reply
+
+
+def may_redirect_error(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> bool:
+    """RFC 9700 §4.11.2: else anyone could register a site, and make links to this server that lead there."""
+    if not registered_clients.is_stranger(core, client):
+        return True
+    # Loopback is the user's own machine, where an app waits for its answer.
+    if origin_of(request.redirect_uri) and is_loopback(split(request.redirect_uri).hostname):
+        return True
+    return session is not None and consents.has_agreed(core, session.user.id, client.client_id)
 
 
 def deliver(

@@ -50,6 +50,18 @@ class Authorize(Page):
     user_code: str | None
 
 
+class AuthorizationError(Page):
+    """Stands in for an error's redirect to an unverified client. `detail` is null after Cancel.
+
+    `continue_url` is a link, or takes a POST of `fields` if there are any.
+    """
+
+    detail: str | None
+    destination: str
+    continue_url: str
+    fields: dict[str, str]
+
+
 class FormPost(Page):
     """Posts `fields` to `submit_url`, the client's redirect URI, for `response_mode=form_post`."""
 
