@@ -19,7 +19,7 @@ Observer = Callable[[str, str, int, float], None]
 _METHODS = ("GET", "POST", "HEAD", "PUT", "PATCH", "DELETE", "OPTIONS")
 # The headers that are parsed and cannot be left out. For the others, see web/support/headers.py.
 MAX_HEADER_BYTES = {"Authorization": 32 * 1024, "Cookie": 32 * 1024, "DPoP": 32 * 1024, "Content-Type": 1024}
-_HEADER_KEYS = {name: f"HTTP_{name.upper()}" for name in MAX_HEADER_BYTES} | {"Content-Type": "CONTENT_TYPE"}
+HEADER_KEYS = {name: f"HTTP_{name.upper()}" for name in MAX_HEADER_BYTES} | {"Content-Type": "CONTENT_TYPE"}
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{8,64}")
 
 
@@ -70,7 +70,7 @@ class Middleware:
             return error_reply(414, "invalid_request", f"Keep the URL within {MAX_URL_BYTES} bytes.")
         if "\0" in path:
             return error_reply(400, "invalid_request", "Send no NUL characters.")
-        for name, key in _HEADER_KEYS.items():
+        for name, key in HEADER_KEYS.items():
             if key in environ and len(environ[key]) > MAX_HEADER_BYTES[name]:
                 return error_reply(431, "invalid_request", f"Keep {name} within {MAX_HEADER_BYTES[name]} bytes.")
         # The proxy in front may or may not have taken the issuer's path off.

@@ -51,10 +51,7 @@ class Authorize(Page):
 
 
 class AuthorizationError(Page):
-    """Stands in for an error's redirect to an unverified client. `detail` is null after Cancel.
-
-    `continue_url` is a link, or takes a POST of `fields` if there are any.
-    """
+    """Offers an unverified client's `continue_url`: a link, or a POST of any `fields`. No `detail` means Cancel."""
 
     detail: str | None
     destination: str

@@ -8,7 +8,7 @@ from werkzeug.http import parse_date, parse_if_range_header, parse_range_header
 MAX_BYTES = 2048
 
 # Each with a test of whether Werkzeug can read it.
-_OPTIONAL: dict[str, Callable[[str], object]] = {
+OPTIONAL: dict[str, Callable[[str], object]] = {
     "HTTP_ACCEPT": bool,
     "HTTP_ACCEPT_CHARSET": bool,
     "HTTP_ACCEPT_ENCODING": bool,
@@ -24,7 +24,7 @@ _OPTIONAL: dict[str, Callable[[str], object]] = {
 
 
 def drop_unreadable(environ: WSGIEnvironment) -> None:
-    for key in _OPTIONAL.keys() & environ.keys():
+    for key in OPTIONAL.keys() & environ.keys():
         if key in environ and not _is_readable(key, environ[key]):
             del environ[key]
             if key == "HTTP_IF_RANGE":  # A range without its condition could splice two versions of a file.
@@ -33,6 +33,6 @@ def drop_unreadable(environ: WSGIEnvironment) -> None:
 
 def _is_readable(key: str, value: str) -> bool:
     try:
-        return len(value) <= MAX_BYTES and bool(_OPTIONAL[key](value))
+        return len(value) <= MAX_BYTES and bool(OPTIONAL[key](value))
     except (OverflowError, ValueError):  # The standard library's date parser lets the first through.
         return False
