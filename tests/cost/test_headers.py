@@ -1,6 +1,7 @@
 """Malformed and long request headers."""
 
 import pytest
+from werkzeug.sansio import request
 
 from authserver.api.middleware import MAX_HEADER_BYTES
 
@@ -31,6 +32,14 @@ def test_sound_conditions_and_ranges_work_and_a_malformed_range_is_ignored(serve
         assert server.get(FILE, headers=headers).status_code == status, headers
     beyond = server.get(FILE, headers={"Range": f"bytes={'9' * 30}-"})
     assert (beyond.status_code, beyond.headers["Content-Range"]) == (416, f"bytes */{len(whole.content)}")
+
+
+def test_a_run_of_blanks_does_not_reach_the_cookie_parser(server, monkeypatch):
+    session, seen, parse = server.sign_in().visitor.cookie("session"), [], request.parse_cookie
+    monkeypatch.setattr(request, "parse_cookie", lambda text, **options: seen.append(text) or parse(text, **options))
+    cookies = f'a={" " * 2000}"; {session.name}={session.value}'
+    assert server.get("/account", headers={"Cookie": cookies}).status_code == 200
+    assert max(map(len, seen)) < 100
 
 
 def test_a_long_header_is_refused_if_it_matters_and_else_ignored(server):
