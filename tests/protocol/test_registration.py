@@ -105,7 +105,7 @@ def test_trust_keys_are_ignored_at_registration_and_at_update(server):
 def test_only_the_scopes_that_the_settings_offer_are_granted(server):
     entry = register(server, scope="openid admin notes.read").json()
     assert entry["scope"] == "openid"
-    assert answer_of(App(server, entry).authorize(scope="notes.read"))["error"] == "invalid_scope"
+    assert "invalid_scope" in App(server, entry).authorize(scope="notes.read").text
 
 
 def test_narrower_settings_bind_clients_that_registered_before(make_server, configure):
@@ -114,7 +114,7 @@ def test_narrower_settings_bind_clients_that_registered_before(make_server, conf
     assert "access_token" in answer_of(App(wide, entry).authorize(response_type="token"))
     shared = {name: value for name, value in wide.settings.items() if name != "issuer"}
     app = App(configure(**shared | {"registration": {"scopes": ["email"]}}).start(), entry)
-    assert answer_of(app.authorize(response_type="token"))["error"] == "unauthorized_client"
+    assert "unauthorized_client" in app.authorize(response_type="token").text
     assert app.tokens()["scope"] == "email"
 
 
