@@ -7,7 +7,6 @@ import unicodedata
 from functools import partial
 from itertools import groupby
 from typing import Any, Literal
-from urllib.parse import unquote_to_bytes
 
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
@@ -26,6 +25,7 @@ MAX_CHARACTER_BYTES = 16
 
 Pairs = list[tuple[str, str]]
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+_ESCAPES = re.compile(r"%[0-9A-Fa-f]{2}(?:%[0-9A-Fa-f]{2})*")
 _BLANK_LINE = re.compile(rb"\r\n\r\n|\r\r|\n\n")
 # Takes in whatever is a combining mark or decomposes into one. Only two of those count as letters.
 _RUN_OF_MARKS = re.compile(r"(?:[^\w\x00-\x7f]|[\uff9e\uff9f]){32,}")
@@ -134,7 +134,12 @@ def _check_part_headers(raw: bytes, boundary: str) -> None:
 
 
 def _decoded(text: str) -> str:
-    return _text(unquote_to_bytes(text).decode() if "%" in text else text)
+    """Not urllib's decoder, which raises and catches an exception for each stray percent sign."""
+    return _text(_ESCAPES.sub(_unescaped, text) if "%" in text else text)
+
+
+def _unescaped(escapes: re.Match[str]) -> str:
+    return bytes.fromhex(escapes[0].replace("%", "")).decode()
 
 
 def _text(text: str) -> str:

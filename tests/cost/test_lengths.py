@@ -5,6 +5,7 @@ import re
 import sys
 import unicodedata
 from unittest import mock
+from urllib.parse import unquote_to_bytes
 
 import cbor2
 import pytest
@@ -99,6 +100,17 @@ def test_no_spelling_of_a_character_is_longer_than_is_allowed_for():
 def test_a_decomposed_name_of_full_length_is_taken(make_server):
     server, name = make_server(signup={"flow": "form"}), "각" * 128
     assert sign_up_by_form(server, name=unicodedata.normalize("NFD", name)).path == "/signup/confirm"
+
+
+@given(st.lists(st.sampled_from(["%", "%4", "%41", "%c3", "%BC", "%25", "%zz", "a", "ü"])).map("".join))
+def test_percent_signs_are_decoded_as_urllib_does(text):
+    try:
+        expected = unquote_to_bytes(text).decode()
+    except UnicodeDecodeError:
+        with pytest.raises(parsing.BadInput):
+            parsing.query(f"a={text}".encode())
+    else:
+        assert parsing.query(f"a={text}".encode()) == [("a", expected)]
 
 
 def test_json_and_multipart_are_bounded_in_the_work_that_they_cause():
