@@ -26,7 +26,8 @@ def begin(core: Core, session: Session) -> Setup:
     """The same secret until it is confirmed, so that reloading the page does not undo a scan."""
     secret = core.store.get(_setup_key(session)) or pyotp.random_base32()
     core.store.put(_setup_key(session), secret, SETUP_SECONDS)
-    uri = pyotp.TOTP(secret).provisioning_uri(name=session.user.sign_in_name, issuer_name=core.settings.branding.name)
+    label = session.user.sign_in_name.encode()[:80].decode(errors="ignore")  # A QR code's cost grows with its text.
+    uri = pyotp.TOTP(secret).provisioning_uri(name=label, issuer_name=core.settings.branding.name)
     return Setup(secret, uri)
 
 

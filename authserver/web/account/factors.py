@@ -57,7 +57,7 @@ def _page(session: Session, error: AccountError | None = None) -> Response:
         submit_url=pending.form_url("/account/factors"),
         required=pending.destination is not None,
         passkey_url=pending.form_url("/account/passkey_options"),
-        # Any mask scans. Trying all eight takes over 50 ms for a long address.
+        # Any mask scans. Trying all eight takes three times as long.
         qr_code=segno.make(setup.uri, micro=False, mask=2).svg_data_uri(scale=4, light="#fff") if setup else None,
         totp_secret=" ".join(setup.secret[start : start + 4] for start in range(0, 32, 4)) if setup else None,
         return_url=pending.cancel_url or core().settings.url("/account"),
