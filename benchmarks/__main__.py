@@ -10,7 +10,7 @@ import click
 
 from benchmarks import machine, profiling, report
 from benchmarks.options import Options
-from benchmarks.parts import flood, importing, memory, password, peers, scale, startup
+from benchmarks.parts import cost, flood, importing, memory, password, peers, scale, startup
 from benchmarks.rows import ROWS
 from benchmarks.servers.ours import STORES
 from benchmarks.wire import BenchmarkError
@@ -19,6 +19,7 @@ PARTS = {
     "peers": peers,
     "password": password,
     "flood": flood,
+    "cost": cost,
     "scale": scale,
     "memory": memory,
     "startup": startup,
@@ -26,7 +27,7 @@ PARTS = {
 }
 SERVERS = (*STORES, *peers.PEERS)
 COUNT, SECONDS, CONNECTIONS = click.IntRange(1), click.FloatRange(0.1), click.IntRange(1, 256)
-HELP = """Run these parts, or all of them, and print the figures as Markdown. All take about 15 minutes.
+HELP = """Run these parts, or all of them, and print the figures as Markdown. All take about 20 minutes.
 
 It needs Linux, two cores and a quiet machine. The peers are installed with npm and pip into benchmarks/.work on first
 use. Every response is checked, and a wrong one ends the run with status 1; a missed target does not.
@@ -34,7 +35,7 @@ use. Every response is checked, and a wrong one ends the run with status 1; a mi
 `python -m benchmarks profile ROW` shows where the time of one row goes.
 """
 _SETTINGS = {"show_default": True, "max_content_width": 120}
-_store = click.option("--store", type=click.Choice(STORES), default="sqlite", help="For all parts but peers.")
+_store = click.option("--store", type=click.Choice(STORES), default="sqlite", help="For all parts but peers and cost.")
 
 
 @click.command(
@@ -55,7 +56,7 @@ _store = click.option("--store", type=click.Choice(STORES), default="sqlite", he
     "--server", "servers", type=click.Choice(SERVERS), multiple=True, default=SERVERS, help="peers. Repeatable."
 )
 @_store
-@click.option("--rounds", type=COUNT, default=5, help="peers, scale, startup.")
+@click.option("--rounds", type=COUNT, default=5, help="peers, scale, startup, cost.")
 @click.option("--seconds", type=SECONDS, default=2, help="peers, scale: for each row and server in a round.")
 @click.option("--warm-up", type=SECONDS, default=3, help="peers, scale, flood: seconds for each row and server.")
 @click.option("--connections", type=CONNECTIONS, default=16, help="peers, scale, memory.")
