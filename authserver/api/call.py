@@ -11,6 +11,8 @@ from authserver.accounts.core import Core
 from authserver.oauth.provider import Provider, Reply
 from authserver.oauth.request import Parameters, Request
 
+# Where in the WSGI environment the dispatcher finds the request that an endpoint has read.
+REQUEST_KEY = "authserver.request"
 _HEADERS = (("Authorization", "HTTP_AUTHORIZATION"), ("DPoP", "HTTP_DPOP"))
 
 
@@ -44,7 +46,9 @@ class Call(NamedTuple):
         headers: Any = {name: environ[key] for name, key in _HEADERS if key in environ}
         if self.core.settings.plugins:  # Their grants may read any header, and this view of them is slower.
             headers = EnvironHeaders(environ)
-        return Request(method, self.core.settings.issuer + environ["PATH_INFO"], parameters, headers, self.address)
+        uri = self.core.settings.issuer + environ["PATH_INFO"]
+        request = environ[REQUEST_KEY] = Request(method, uri, parameters, headers, self.address)
+        return request
 
 
 class Route(NamedTuple):

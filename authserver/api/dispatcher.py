@@ -10,8 +10,9 @@ from authlib.oauth2 import OAuth2Error
 from pydantic_core import to_json
 
 from authserver.accounts.errors import AccountError, RetryLater
-from authserver.api.call import Call, Route
+from authserver.api.call import REQUEST_KEY, Call, Route
 from authserver.config.urls import without_loopback_port
+from authserver.oauth import replays
 from authserver.oauth.provider import Provider, Reply
 from authserver.parsing import BadInput
 from authserver.storage.database import OUTAGES
@@ -82,7 +83,7 @@ class Dispatcher:
         environ[ROUTE_KEY] = path
         routes, method = self._routes[path], environ["REQUEST_METHOD"]
         if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
-            reply = or_error(Call(self._provider, environ, values), route.handler)
+            reply = _answer(Call(self._provider, environ, values), route)
         elif method == "OPTIONS":
             reply = Reply(204, None, [("Access-Control-Allow-Methods", ", ".join(routes)), *_PREFLIGHT])
         else:
@@ -112,6 +113,18 @@ class Dispatcher:
         elif without_loopback_port(origin) not in map(without_loopback_port, core.clients.current.origins):
             return []
         return [("Access-Control-Allow-Origin", origin), ("Vary", "Origin"), _EXPOSED]
+
+
+def _answer(call: Call, route: Route) -> Reply:
+    reply, request = or_error(call, route.handler), call.environ.get(REQUEST_KEY)
+    if not (request and request.replay_keys):
+        return reply
+
+    def settled(_: Call) -> Reply:
+        replays.settle(call.core, request, reply.status, reply.body)
+        return reply
+
+    return or_error(call, settled)
 
 
 def _pattern(path: str) -> re.Pattern[str]:

@@ -4,11 +4,12 @@ import json
 import re
 from email.utils import parseaddr
 from typing import Annotated, Any
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from authserver.config.urls import is_plain
+from authserver.config.urls import is_plain, split
+
+MAX_SECONDS = 10 * 365 * 86400
 
 
 class Section(BaseModel):
@@ -43,7 +44,7 @@ def _as_words(value: Any) -> Any:
 
 
 def _web_url(value: str) -> str:
-    parts = urlsplit(value)
+    parts = split(value)
     if parts.scheme not in ("http", "https") or not parts.hostname or not is_plain(value):
         raise ValueError("must be a full http:// or https:// URL, without spaces")
     try:
@@ -69,5 +70,5 @@ WebUrl = Annotated[str, AfterValidator(_web_url)]
 Link = Annotated[str, AfterValidator(_link)]  # A full URL, or a path under the issuer.
 Sender = Annotated[str, AfterValidator(_sender)]
 SharedSecret = Annotated[str, Field(min_length=16)]
-Seconds = Annotated[int, Field(gt=0, le=10 * 365 * 86400)]
+Seconds = Annotated[int, Field(gt=0, le=MAX_SECONDS)]
 Count = Annotated[int, Field(gt=0, le=10**9)]

@@ -50,6 +50,15 @@ class Authorize(Page):
     user_code: str | None
 
 
+class AuthorizationError(Page):
+    """Offers an unverified client's `continue_url`: a link, or a POST of any `fields`. No `detail` means Cancel."""
+
+    detail: str | None
+    destination: str
+    continue_url: str
+    fields: dict[str, str]
+
+
 class FormPost(Page):
     """Posts `fields` to `submit_url`, the client's redirect URI, for `response_mode=form_post`."""
 
