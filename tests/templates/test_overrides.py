@@ -136,7 +136,8 @@ def test_each_block_of_the_third_step_can_be_wrapped(make_server, overrides, mai
     }
     blocks = (f'{{% block {n} %}}<div id="my-{n}">{{{{ super() }}}}</div>{{% endblock %}}' for n in [*inside, "errors"])
     source = '{% extends "builtin/signup_details.html" %}' + "".join(blocks)
-    server = make_server(templates=overrides({"signup_details.html": source}), signup={"username_equals_email": False})
+    signup = {"username_equals_email": False, "terms_url": "https://example.com/terms"}
+    server = make_server(templates=overrides({"signup_details.html": source}), signup=signup)
     details = server.visitor().get("/signup").submit(email="new@example.com").submit(code=mailbox.take().code)
     for name, selector in inside.items():
         assert details.html.select_one(f"#my-{name} {selector}"), name
