@@ -48,7 +48,19 @@ def respond(reply: Reply, environ: WSGIEnvironment, start_response: StartRespons
 
 
 def or_error(call: Call, handler: Callable[[Call], Reply]) -> Reply:
-    """The handler's reply, or the one that stands for what it raised."""
+    """The handler's reply, or the one that stands for what it raised. It is final, so a dialect may respell it."""
+    reply, request = _caught(call, handler), call.environ.get(REQUEST_KEY)
+    if not (request and request.replay_keys):
+        return reply
+
+    def settled(_: Call) -> Reply:
+        replays.settle(call.core, request, reply.status, reply.body)
+        return reply
+
+    return _caught(call, settled)
+
+
+def _caught(call: Call, handler: Callable[[Call], Reply]) -> Reply:
     try:
         return handler(call)
     except OAuth2Error as error:
@@ -83,7 +95,7 @@ class Dispatcher:
         environ[ROUTE_KEY] = path
         routes, method = self._routes[path], environ["REQUEST_METHOD"]
         if route := routes.get(method) or (routes.get("GET") if method == "HEAD" else None):
-            reply = _answer(Call(self._provider, environ, values), route)
+            reply = or_error(Call(self._provider, environ, values), route.handler)
         elif method == "OPTIONS":
             reply = Reply(204, None, [("Access-Control-Allow-Methods", ", ".join(routes)), *_PREFLIGHT])
         else:
@@ -113,18 +125,6 @@ class Dispatcher:
         elif without_loopback_port(origin) not in map(without_loopback_port, core.clients.current.origins):
             return []
         return [("Access-Control-Allow-Origin", origin), ("Vary", "Origin"), _EXPOSED]
-
-
-def _answer(call: Call, route: Route) -> Reply:
-    reply, request = or_error(call, route.handler), call.environ.get(REQUEST_KEY)
-    if not (request and request.replay_keys):
-        return reply
-
-    def settled(_: Call) -> Reply:
-        replays.settle(call.core, request, reply.status, reply.body)
-        return reply
-
-    return or_error(call, settled)
 
 
 def _pattern(path: str) -> re.Pattern[str]:

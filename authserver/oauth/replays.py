@@ -21,21 +21,22 @@ def is_first_use(core: Core, request: Request, key: str, seconds: int) -> bool:
 
 
 def settle(core: Core, request: Request, status: int, body: object) -> None:
-    """Raises `RetryLater` past the limit, and then nothing of the request is kept."""
-    if not request.is_anonymous:
+    """Raises `RetryLater` past the limit, and then nothing of the request is kept. A second call does nothing."""
+    keys, request.replay_keys = request.replay_keys, ()
+    if not (keys and request.is_anonymous):
         return
     # A device that polls at its pace is bounded by its code, which was counted.
     is_waiting = isinstance(body, dict) and body.get("error") == "authorization_pending"
     if status == RetryLater.status:
-        _forget(core, request)
+        _forget(core, keys)
     elif (status in _REFUSALS and not is_waiting) or body in _EMPTY_ANSWERS:
         try:
             throttle.request(core, request.caller())
         except RetryLater:
-            _forget(core, request)
+            _forget(core, keys)
             raise
 
 
-def _forget(core: Core, request: Request) -> None:
-    for key in request.replay_keys:
+def _forget(core: Core, keys: tuple[str, ...]) -> None:
+    for key in keys:
         core.store.take(key)

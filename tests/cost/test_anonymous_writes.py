@@ -124,6 +124,21 @@ def test_past_the_limit_nothing_more_is_stored(server, flood):
     assert rows(server) == before
 
 
+@pytest.mark.parametrize("path", ["/oauth/userinfo", "/entity", "/api/vanilla/v1/users/omniauth_hash"])
+def test_a_proof_by_the_wrong_key_is_counted_in_every_dialect(server, path):
+    app, url = server.app("spa"), server.issuer + path
+    token = app.exchange(app.code(), headers=proof(server)).json()["access_token"]
+
+    def send():
+        return server.get(path, headers={"Authorization": f"DPoP {token}"} | signer("thief").proof(url, "GET", token))
+
+    for _ in range(LIMIT):
+        send()
+    before = rows(server)
+    assert send().status_code == 429
+    assert rows(server) == before
+
+
 def test_sound_requests_are_not_counted_nor_refused_once_the_address_is_at_its_limit(server, mailbox):
     visitor, spa, keyed = server.sign_in().visitor, server.app("spa"), App(server, register(server, **KEYED).json())
     token = spa.exchange(spa.code(visitor), headers=proof(server)).json()["refresh_token"]

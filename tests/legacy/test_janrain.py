@@ -152,6 +152,13 @@ def test_every_failure_at_the_token_endpoint_has_stat(make_server):
     assert {answer.json()["stat"] for answer in answers} == {"error"}
 
 
+def test_so_has_the_refusal_of_one_proof_too_many(make_server):
+    server = make_server([{"client_id": "spa", "legacy_api": "janrain"}], rate_limits={"requests_per_address": 1})
+    url = f"{server.issuer}/oauth/token"
+    answers = [server.app("spa").refresh("unknown", headers=signer().proof(url)) for _ in range(2)]
+    assert [(answer.status_code, answer.json().get("stat")) for answer in answers] == [(400, "error"), (429, "error")]
+
+
 def test_a_reset_page_that_names_no_client_gets_stat(make_server, mailbox):
     server = make_server([{"client_id": "ios", "legacy_api": "janrain"}])
     ask_for_embedded_reset(server)
