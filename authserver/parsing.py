@@ -102,7 +102,7 @@ def json_object(raw: bytes | str) -> dict[str, Any]:
     return value
 
 
-def check(document: Any) -> None:
+def check(document: Any, max_values: float = MAX_JSON_VALUES) -> None:
     found = [(document, 0)]
     for value, depth in found:
         if depth > MAX_JSON_DEPTH:
@@ -113,8 +113,8 @@ def check(document: Any) -> None:
             raise BadInput("Send finite numbers only.")
         elif isinstance(value, dict | list):
             items = [*value, *value.values()] if isinstance(value, dict) else value
-            if len(found) + len(items) > MAX_JSON_VALUES:
-                raise TooLarge(f"Send at most {MAX_JSON_VALUES} names and values in JSON.")
+            if len(found) + len(items) > max_values:
+                raise TooLarge(f"Send at most {max_values} names and values in JSON.")
             found += [(item, depth + 1) for item in items]
 
 

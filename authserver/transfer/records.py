@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 import uuid
 from dataclasses import dataclass
@@ -55,7 +56,7 @@ def check(fields: dict[str, Any], region: str | None) -> Record:
     empty_flags = dict.fromkeys(fields.keys() & {"email_verified", "mobile_verified", "enabled"}, "")
     fields = empty_flags | {name: value for name, value in fields.items() if value not in (None, "")}
     try:
-        parsing.check(fields)
+        parsing.check(fields, max_values=math.inf)  # Nothing limits a user's groups.
         profile = _nested(fields, "profile", dict) | {name: fields[name] for name in PROFILE_COLUMNS if name in fields}
         return Record(
             id=_id(fields),
@@ -119,7 +120,7 @@ def _nested(fields: dict[str, Any], name: str, kind: type) -> Any:
         value = None
     if not isinstance(value, kind):
         raise BadRecord(f"{name} must be a JSON {'object' if kind is dict else 'array'}")
-    parsing.check(value)
+    parsing.check(value, max_values=math.inf)
     return value
 
 

@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+from authserver.parsing import MAX_JSON_VALUES
 from tests.cli.command import run
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "＝1+1", '="quoted"', "'=1", "'", "'007", "NULL", "#N/A", "a;=1+1"]
@@ -51,6 +52,16 @@ def test_no_cell_is_a_formula(server):
     assert {"'=1+1", "'+447400123456", "'-0@example.com"} <= set(cells)
     assert not [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@＝"))]
     assert run(server.folder, "users", "export", "--format", "csv").stdout == text[1:]
+
+
+@pytest.mark.parametrize("name", ["all.csv", "all.jsonl"])
+def test_a_user_may_have_more_groups_than_a_request_may_have_values(server, configure, name):
+    groups = [str(number) for number in range(MAX_JSON_VALUES)]
+    server.add_user(groups=groups)
+    path, other = server.folder / name, configure().start()
+    run(server.folder, "users", "export", path)
+    run(other.folder, "users", "import", path)
+    assert other.sql("SELECT count(*) FROM user_groups")[0][0] == len(groups)
 
 
 def test_a_second_factor_is_not_lost_unnoticed(server, configure):
