@@ -155,6 +155,26 @@ def test_sound_requests_are_not_counted_nor_refused_once_the_address_is_at_its_l
         assert server.app().refresh("junk", headers=proof(server)).status_code == 400
 
 
+def test_an_admin_client_is_not_anonymous(server):
+    token = server.app("admin").own_token(headers=proof(server))
+    for _ in range(LIMIT + 1):
+        headers = {"Authorization": f"DPoP {token}"} | signer().proof(f"{server.issuer}/api/users", "GET", token)
+        assert server.get("/api/users?misspelt=1", headers=headers).status_code == 400
+
+
+def test_a_stranger_cannot_fill_the_list_of_revoked_tokens(make_open_server):
+    grants = ["client_credentials"]
+    server = make_open_server(registration={"mode": "open", "grant_types": grants})
+    stranger = App(server, register(server, grant_types=grants, response_types=[]).json())
+
+    def revoke(app):
+        return app.call("/oauth/revoke", token=app.own_token()).status_code
+
+    assert [revoke(stranger) for _ in range(LIMIT + 1)] == [200] * (LIMIT - 1) + [429] * 2
+    assert rows(server)["revoked_tokens"] == LIMIT - 1
+    assert revoke(server.app("service")) == 200
+
+
 def test_a_device_that_polls_at_its_pace_is_not_counted(server, travel):
     code = server.app("tv").call("/oauth/device_authorization").json()["device_code"]
     for _ in range(LIMIT + 1):

@@ -31,6 +31,7 @@ def user_token(provider: Provider, request: Request) -> tuple[AccessToken, Grant
 
 def admin_token(provider: Provider, request: Request) -> AccessToken:
     token: AccessToken = provider.resource_protector.validate_request([ADMIN_SCOPE], request)
+    request.is_anonymous = False
     return token
 
 

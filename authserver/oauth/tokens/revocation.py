@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from authlib.oauth2.rfc7009 import RevocationEndpoint
 
+from authserver.accounts import throttle
 from authserver.accounts.signup import mobile_api
 from authserver.config.client import Client
 from authserver.oauth import token_families
@@ -48,7 +49,7 @@ class _Endpoint(RevocationEndpoint):
         """A refresh token takes its whole family along. An unknown token is no error (§2.2)."""
         core = self.server.core
         if token := access_tokens.find(self.server, token_string):
-            return _Token(token.client.client_id, lambda _: access_tokens.revoke(self.server, token))
+            return _Token(token.client.client_id, lambda request: self._revoke_access_token(request, token))
         if found := token_families.by_refresh_token(core, token_string):
             grant = found[0]
             return _Token(
@@ -58,3 +59,8 @@ class _Endpoint(RevocationEndpoint):
 
     def revoke_token(self, token: _Token, request: Request) -> None:
         token.revoke(request)
+
+    def _revoke_access_token(self, request: Request, token: access_tokens.AccessToken) -> None:
+        if request.is_anonymous and not token.grant:  # It takes no user to get one, and each leaves a row.
+            throttle.request(self.server.core, request.caller())
+        access_tokens.revoke(self.server, token)
