@@ -124,6 +124,21 @@ def test_past_the_limit_nothing_more_is_stored(server, flood):
     assert rows(server) == before
 
 
+@pytest.mark.parametrize("path", ["/oauth/userinfo", "/entity", "/api/vanilla/v1/users/omniauth_hash"])
+def test_a_proof_by_the_wrong_key_is_counted_in_every_dialect(server, path):
+    app, url = server.app("spa"), server.issuer + path
+    token = app.exchange(app.code(), headers=proof(server)).json()["access_token"]
+
+    def send():
+        return server.get(path, headers={"Authorization": f"DPoP {token}"} | signer("thief").proof(url, "GET", token))
+
+    for _ in range(LIMIT):
+        send()
+    before = rows(server)
+    assert send().status_code == 429
+    assert rows(server) == before
+
+
 def test_sound_requests_are_not_counted_nor_refused_once_the_address_is_at_its_limit(server, mailbox):
     visitor, spa, keyed = server.sign_in().visitor, server.app("spa"), App(server, register(server, **KEYED).json())
     token = spa.exchange(spa.code(visitor), headers=proof(server)).json()["refresh_token"]
@@ -138,6 +153,26 @@ def test_sound_requests_are_not_counted_nor_refused_once_the_address_is_at_its_l
         assert call_mobile_api(server, email=server.EMAIL, password=server.PASSWORD).ok
         # An admin gave this client its secret, so it is not anonymous.
         assert server.app().refresh("junk", headers=proof(server)).status_code == 400
+
+
+def test_an_admin_client_is_not_anonymous(server):
+    token = server.app("admin").own_token(headers=proof(server))
+    for _ in range(LIMIT + 1):
+        headers = {"Authorization": f"DPoP {token}"} | signer().proof(f"{server.issuer}/api/users", "GET", token)
+        assert server.get("/api/users?misspelt=1", headers=headers).status_code == 400
+
+
+def test_a_stranger_cannot_fill_the_list_of_revoked_tokens(make_open_server):
+    grants = ["client_credentials"]
+    server = make_open_server(registration={"mode": "open", "grant_types": grants})
+    stranger = App(server, register(server, grant_types=grants, response_types=[]).json())
+
+    def revoke(app):
+        return app.call("/oauth/revoke", token=app.own_token()).status_code
+
+    assert [revoke(stranger) for _ in range(LIMIT + 1)] == [200] * (LIMIT - 1) + [429] * 2
+    assert rows(server)["revoked_tokens"] == LIMIT - 1
+    assert revoke(server.app("service")) == 200
 
 
 def test_a_device_that_polls_at_its_pace_is_not_counted(server, travel):
