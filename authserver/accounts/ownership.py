@@ -13,7 +13,7 @@ from collections.abc import Iterable
 
 from sqlalchemy import Connection
 
-from authserver.accounts import errors, events, identities, users
+from authserver.accounts import errors, events, identities, revocation, users
 from authserver.accounts.addresses import EMAIL, MOBILE, UPSTREAM, USERNAME, Handle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import Identity, User
@@ -77,10 +77,12 @@ def verify(
     events.record(core, tx, caller, "address_verified", user.id, type=address.type)
 
 
-def prove(core: Core, tx: Connection, caller: Caller, user: User, address: Handle) -> None:
+def prove(core: Core, tx: Connection, caller: Caller, user: User, address: Handle, *, keep_session: str = "") -> None:
     """The password's holder has shown that they read this address's mail."""
     if unproven_address(user) == address:
         identities.mark_proven(tx, user.id, address)
+        # The link may have signed in a mail scanner, which could now add ways in.
+        revocation.end_passwordless(core, tx, user.id, keep_session=keep_session)
         events.record(core, tx, caller, "ownership_proven", user.id)
 
 

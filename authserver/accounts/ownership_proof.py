@@ -5,6 +5,7 @@ from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.passwords import checking
+from authserver.accounts.sessions import Session
 from authserver.accounts.users import User
 from authserver.rendering.contract.account import AddressCodeEmail, AddressCodeSms
 
@@ -17,7 +18,8 @@ def request(core: Core, caller: Caller, user: User, address: Handle) -> None:
         messages.send(core, tx, caller, template(code=issued.code, uid=user.id), address, user)
 
 
-def confirm(core: Core, caller: Caller, user: User, address: Handle, typed: str, password: str) -> None:
+def confirm(core: Core, caller: Caller, session: Session, address: Handle, typed: str, password: str) -> None:
+    user = session.user
     code = codes.check(core, caller, Purpose.OWNERSHIP, address, user.id, typed)
     proof = checking.check(core, caller, user, password)
     with core.db.write() as tx:
@@ -25,4 +27,4 @@ def confirm(core: Core, caller: Caller, user: User, address: Handle, typed: str,
         if user.epoch != proof.epoch:
             raise errors.SigninExpired
         codes.spend(tx, code)
-        ownership.prove(core, tx, caller, user, address)
+        ownership.prove(core, tx, caller, user, address, keep_session=session.id)

@@ -22,6 +22,14 @@ def end_sessions(core: Core, tx: Connection, user_id: str, *conditions: sa.Colum
     return len(session_ids)
 
 
+def end_passwordless(core: Core, tx: Connection, user_id: str, *, keep_session: str = "") -> None:
+    """End the sessions and grants whose sign-in showed no password."""
+    end_sessions(core, tx, user_id, sessions.c.id != keep_session, ~sessions.c.methods.contains("pwd"))
+    held = tx.execute(sa.select(grants.c.id, grants.c.session_id, grants.c.details).where(grants.c.user_id == user_id))
+    ending = [grant.id for grant in held if "pwd" not in grant.details["methods"] and grant.session_id != keep_session]
+    tx.execute(grants.delete().where(grants.c.id.in_(ending)))
+
+
 def end_all(core: Core, tx: Connection, user_id: str, *, keep_session: str = "", keep_grant: str = "") -> None:
     """End sessions, grants, user secrets and pending codes.
 

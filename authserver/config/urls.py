@@ -44,6 +44,12 @@ def origin_of(url: str) -> str | None:
     return f"{parts.scheme}://{host}" + ("" if port in (None, default_port) else f":{port}")
 
 
+def destination_of(uri: str) -> str:
+    """What to tell a user of it: the host, or an app's own scheme."""
+    target = split(uri)
+    return (target.hostname or "") if origin_of(uri) else target.scheme
+
+
 def without_loopback_port(uri: str) -> str:
     """RFC 8252 §7.3: a native app listens on whichever port is free."""
     return _LOOPBACK_PORT.sub(r"\1", uri)

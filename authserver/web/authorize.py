@@ -1,7 +1,6 @@
 """The authorization endpoint and the consent dialog."""
 
 from collections.abc import Sequence
-from urllib.parse import urlsplit
 
 import flask
 from flask import Blueprint, Response, g
@@ -10,14 +9,14 @@ from authserver.accounts import throttle
 from authserver.accounts.core import Caller
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
-from authserver.config.urls import origin_of
+from authserver.config.urls import destination_of
 from authserver.oauth import consents
 from authserver.oauth.authorization import endpoint, interactions
 from authserver.oauth.authorization import request as stored_requests
 from authserver.oauth.authorization.interactions import Step
 from authserver.oauth.authorization.request import AuthorizationRequest
 from authserver.oauth.authorization.response_types import AuthorizationGrant
-from authserver.oauth.authorization.responses import FormPostBody, RedirectedError, may_redirect_error
+from authserver.oauth.authorization.responses import FormPostBody, RedirectedError, may_redirect_unasked
 from authserver.oauth.errors import invalid_request
 from authserver.oauth.provider import Reply
 from authserver.oauth.request import Parameters
@@ -147,7 +146,7 @@ def consent_dialog(
         account_name=session.user.sign_in_name,
         logo_uri=client.logo_uri,
         unverified=not client.is_verified,
-        destination=_destination(redirect_uri) or None,
+        destination=destination_of(redirect_uri) or None,
         user_code=user_code,
     )
     return render(page, client=client)
@@ -156,21 +155,15 @@ def consent_dialog(
 def _send_error(reply: Reply, wanted: AuthorizationRequest, detail: str | None) -> Response:
     """Without `detail`, the user has cancelled."""
     client = provider().query_client(wanted.client_id)
-    if client and may_redirect_error(core(), client, wanted, current_session()):
+    if client and may_redirect_unasked(core(), client, wanted.redirect_uri, current_session()):
         return send(reply)
     url, fields = reply.body if isinstance(reply.body, FormPostBody) else (dict(reply.headers)["Location"], {})
     page = AuthorizationError(
-        detail=detail, destination=_destination(wanted.redirect_uri), continue_url=url, fields=fields
+        detail=detail, destination=destination_of(wanted.redirect_uri), continue_url=url, fields=fields
     )
     response = render_alone(page)
     response.status_code = 400 if detail else 200
     return response
-
-
-def _destination(redirect_uri: str) -> str:
-    """The host, or an app's own scheme."""
-    target = urlsplit(redirect_uri)
-    return (target.hostname or "") if origin_of(redirect_uri) else target.scheme
 
 
 @request.once_per_request

@@ -5,6 +5,8 @@ from dataclasses import astuple
 import flask
 from flask import Blueprint, Response
 
+from authserver.config.urls import destination_of
+from authserver.oauth.authorization.responses import may_redirect_unasked
 from authserver.oauth.logout import rp_initiated
 from authserver.oauth.logout.rp_initiated import LogoutRequest
 from authserver.oauth.request import Parameters, Request
@@ -44,10 +46,14 @@ def show() -> Response:
 
 @blueprint.post("/logout")
 def submit() -> Response:
+    session, wanted, login_url = current_session(), _wanted(), core().settings.url("/login")
     sign_out()
-    if url := _wanted().return_url(provider()) or current_pending().destination:
+    url, client = wanted.return_url(provider()), provider().query_client(wanted.client_id)
+    if url and client and not may_redirect_unasked(core(), client, url, session):
+        return render(LoggedOut(login_url=login_url, continue_url=url, destination=destination_of(url)))
+    if url := url or current_pending().destination:
         return redirect(url)
-    return render(LoggedOut(login_url=core().settings.url("/login")))
+    return render(LoggedOut(login_url=login_url))
 
 
 def _wanted() -> LogoutRequest:

@@ -31,7 +31,7 @@ def submit_signup_form(tab):
 
 
 def test_email_first_sign_up(make_client_server, mailbox, any_tab):
-    app, tab = make_client_server().app(), any_tab
+    app, tab = make_client_server(signup={"terms_url": "https://example.com/terms"}).app(), any_tab
     tab.goto(app.authorization_url())
     follow(tab, "Create an account")
     fill(tab, {"Email address": " New@Example.com "})

@@ -44,6 +44,21 @@ def test_a_code_and_the_password_together_prove_it_and_the_sign_in_goes_on(make,
     assert described(server)["profile"]["given_name"] == "Stranger"
 
 
+@pytest.mark.parametrize("prover", ["the owner", "the link's reader"])
+def test_the_proof_ends_what_the_link_alone_gave(make, mailbox, prover):
+    server = make()
+    form_sign_up(server)
+    scanner = server.visitor().get(mailbox.take().link).submit().visitor
+    owner = server.sign_in(NEW_EMAIL, NEW_PASSWORD).visitor
+    scanners, owners = (server.app().tokens(each)["access_token"] for each in (scanner, owner))
+    page = (owner if prover == "the owner" else scanner).get("/account/ownership").submit("Send")
+    page.submit(code=mailbox.take(NEW_EMAIL).code, current_password=NEW_PASSWORD)
+    is_kept = prover != "the owner"  # That browser has now shown the password too.
+    assert (scanner.is_signed_in, server.get("/oauth/userinfo", scanners).ok) == (is_kept, is_kept)
+    assert owner.is_signed_in
+    assert server.get("/oauth/userinfo", owners).ok
+
+
 def by_recovery(server, mailbox):
     accounts.ask_for_recovery(server, NEW_EMAIL).submit(code=mailbox.take(NEW_EMAIL).code, password=NEW_PASSWORD)
 

@@ -61,6 +61,20 @@ def test_only_a_user_who_has_agreed_to_that_client_is_redirected(server):
     assert app.authorize(server.sign_in("second@example.com").visitor, scope="unknown").location is None
 
 
+def test_signing_out_follows_the_same_rule(server):
+    metadata = {
+        "redirect_uris": ["https://app.example/callback"],
+        "post_logout_redirect_uris": ["https://app.example/"],
+    }
+    app, visitor = App(server, server.request("POST", "/oauth/register", json=metadata).json()), server.visitor()
+    url = f"/oauth/logout?id_token_hint={app.tokens(visitor)['id_token']}&post_logout_redirect_uri=https://app.example/"
+    server.add_user("second@example.com")
+    for page in (server.visitor().get(url), server.sign_in("second@example.com").visitor.get(url).submit("Sign out")):
+        assert (page.location, page.heading) == (None, "You’re signed out")
+        assert page.href(ONWARD) == "https://app.example/"
+    assert visitor.get(url).location == "https://app.example/"
+
+
 def test_an_app_on_loopback_gets_its_answer_at_once(server):
     for uri in ("http://127.0.0.1:1/callback", "http://localhost/callback", "http://[::1]/callback"):
         login = server.visitor().get(registered(server, uri).authorization_url())

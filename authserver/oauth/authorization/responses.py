@@ -32,12 +32,12 @@ class RedirectedError(ProtocolError):
         return self._reply
 
 
-def may_redirect_error(core: Core, client: Client, request: AuthorizationRequest, session: Session | None) -> bool:
-    """RFC 9700 §4.11.2: else anyone could register a site, and make links to this server that lead there."""
+def may_redirect_unasked(core: Core, client: Client, uri: str, session: Session | None) -> bool:
+    """After an error or a sign-out. RFC 9700 §4.11.2: else anyone could make links here that lead to their site."""
     if not registered_clients.is_stranger(core, client):
         return True
     # Loopback is the user's own machine, where an app waits for its answer.
-    if origin_of(request.redirect_uri) and is_loopback(split(request.redirect_uri).hostname):
+    if origin_of(uri) and is_loopback(split(uri).hostname):
         return True
     return session is not None and consents.has_agreed(core, session.user.id, client.client_id)
 

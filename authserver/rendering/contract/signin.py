@@ -88,9 +88,11 @@ class Logout(Page):
 
 
 class LoggedOut(Page):
-    """Says that the user is signed out."""
+    """Says that the user is signed out. May offer an unverified client's `continue_url`, which is at `destination`."""
 
     login_url: str
+    continue_url: str | None = None
+    destination: str | None = None
 
 
 class Error(Page):

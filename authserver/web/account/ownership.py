@@ -18,16 +18,16 @@ blueprint = Blueprint("ownership", __name__)
 @blueprint.get("/account/ownership")
 @blueprint.post("/account/ownership/<any(send, confirm):action>")
 def prove(action: str | None = None) -> Response:
-    pending, user = current_pending(), require_session("/account").user
-    if not (address := ownership.unproven_address(user)):
+    pending, session = current_pending(), require_session("/account")
+    if not (address := ownership.unproven_address(session.user)):
         return redirect(pending.continue_url)
     try:
         if action == "send":
-            ownership_proof.request(core(), caller(), user, address)
+            ownership_proof.request(core(), caller(), session.user, address)
             return redirect(pending.url("/account/ownership", sent="1"))
         if action == "confirm":
             ownership_proof.confirm(
-                core(), caller(), user, address, request.field("code"), request.field("current_password")
+                core(), caller(), session, address, request.field("code"), request.field("current_password")
             )
             return redirect(pending.continue_url)
     except AccountError as error:
