@@ -1,4 +1,4 @@
-"""One example: the three parties, the steps so far, and invariant 9 as rules about what each can reach."""
+"""One example: the three parties, the steps so far, and the rules of ownership as checks of what each can reach."""
 
 from typing import NamedTuple
 
@@ -120,7 +120,7 @@ class World:
         return newly_bare
 
     def _ways(self, name, key):
-        """Less those that invariant 9 allows."""
+        """Less those that the rules of ownership allow."""
         allowed = {SESSION, TOKEN} if (name, key) in self._excused else set()
         if name == "owner" and key in self.bare:
             allowed |= {RECOVERY}  # It takes the account from him, as `_check_taking` makes sure.
