@@ -185,5 +185,7 @@ def test_a_registered_client_cannot_use_logout_or_return_url_as_a_redirector(ser
     query = {"client_id": entry["client_id"], "post_logout_redirect_uri": CALLBACK}
     assert server.visitor().get("/oauth/logout", params=query).status == 400
     assert server.visitor().get("/logout", params={"return_url": CALLBACK}).location is None
-    hint = App(server, entry).tokens()["id_token"]
-    assert server.visitor().get("/oauth/logout", params=query | {"id_token_hint": hint}).location == CALLBACK
+    visitor = server.visitor()
+    query["id_token_hint"] = App(server, entry).tokens(visitor)["id_token"]
+    assert server.visitor().get("/oauth/logout", params=query).location is None
+    assert visitor.get("/oauth/logout", params=query).location == CALLBACK
