@@ -48,7 +48,7 @@ def _endpoint(operation: Callable[[Provider, Request], Reply]) -> Callable[[Call
 
 
 def _registered(name: str) -> Callable[[Call], Reply]:
-    return lambda call: call.provider.create_endpoint_response(name, call.request())
+    return lambda call: call.provider.endpoint_response(name, call.request())
 
 
 def _userinfo(call: Call) -> Reply:

@@ -9,7 +9,8 @@ from authserver.oauth.request import Parameters
 
 def token(call: Call) -> Reply:
     sent = call.fields()
-    fields = [(name, _respelt(name, value, dict(sent).get("code", ""))) for name, value in sent]
+    code = dict(sent).get("code", "")
+    fields = [(name, _respelt(name, value, code)) for name, value in sent]
     request = call.request(with_fields=False)
     request.payload = request.parameters = Parameters(fields)
     return protocol.token(call, request)

@@ -64,9 +64,9 @@ def read_token(provider: Provider, text: str) -> tuple[Client | None, PasswordCh
         except errors.ExpiredCode:
             return client, None
         user = users.get(core, reset.user_id or "")
-        return client, PasswordChange(
-            user, user.sign_in_name, reset
-        ) if client and user and expires_at > time.time() else None
+        if not (client and user and expires_at > time.time()):
+            return client, None
+        return client, PasswordChange(user, user.sign_in_name, reset)
     token = access_tokens.read(provider, text)
     # A stranger's client must not get to frame a password form, nor a delegate or a DPoP token's thief to open it.
     if not (token and token.grant and token.is_for(core.settings.issuer) and token.client.is_verified):

@@ -91,6 +91,12 @@ class Provider(AuthorizationServer):
         finally:
             plugin_request.reset(outer)
 
+    def endpoint_response(self, name: str, request: Request) -> Reply:
+        """Authlib would authenticate with the first of two client_id or client_secret parameters."""
+        request.parameters.refuse_repeats()
+        reply: Reply = self.create_endpoint_response(name, request)
+        return reply
+
     def get_token_grant(self, request: Request) -> Any:
         """Authlib's error quotes the client's text, in characters that RFC 6749 §5.2 may forbid."""
         try:

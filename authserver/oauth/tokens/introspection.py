@@ -38,11 +38,6 @@ class _Endpoint(IntrospectionEndpoint):
     CLIENT_AUTH_METHODS = authentication.METHODS
     server: Provider
 
-    def authenticate_endpoint_client(self, request: Request) -> Any:
-        """Authlib would authenticate with the first of two client_id or client_secret parameters."""
-        request.parameters.refuse_repeats()
-        return super().authenticate_endpoint_client(request)
-
     def check_params(self, request: Request, client: Client) -> None:
         """Authlib refuses an unknown token_type_hint, which a server may ignore (§2.1)."""
         if client.is_public:  # §2.1

@@ -1,7 +1,7 @@
 """Token revocation (RFC 7009)."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from authlib.oauth2.rfc7009 import RevocationEndpoint
 
@@ -35,11 +35,6 @@ class _Token(NamedTuple):
 class _Endpoint(RevocationEndpoint):
     CLIENT_AUTH_METHODS = authentication.METHODS
     server: Provider
-
-    def authenticate_endpoint_client(self, request: Request) -> Any:
-        """Authlib would authenticate with the first of two client_id or client_secret parameters."""
-        request.parameters.refuse_repeats()
-        return super().authenticate_endpoint_client(request)
 
     def check_params(self, request: Request, client: Client) -> None:
         """Authlib refuses an unknown token_type_hint, which a server is to ignore (§2.2)."""
