@@ -61,7 +61,7 @@ def test_on_sigterm_a_request_in_hand_is_answered_and_new_ones_are_refused(confi
     server = configure()
     server.add_user()
     (server.folder / "holding.py").write_text(PLUGIN)
-    process = server.spawn(AUTHSERVER_PLUGINS="holding")
+    process = server.spawn(new_python=True, AUTHSERVER_PLUGINS="holding")
     idle = http.client.HTTPConnection("127.0.0.1", server.port)
     idle.request("GET", "/healthz")
     idle.getresponse().read()
@@ -94,7 +94,7 @@ def test_on_sigterm_a_mail_in_hand_is_finished(configure):
     box = Slow().start()
     try:
         server = configure(mail={"url": box.url})
-        process = server.spawn(**PATIENT)
+        process = server.spawn(new_python=True, **PATIENT)
         server.visitor().get("/signup").submit(email="new@example.com")
         assert held.wait(30)
         process.terminate()
@@ -110,7 +110,7 @@ def test_on_sigterm_a_mail_in_hand_is_finished(configure):
 
 def test_ctrl_c_is_no_fault(configure):
     server = configure()
-    process = server.spawn(workers=2)
+    process = server.spawn(workers=2, new_python=True)
     os.killpg(process.pid, signal.SIGINT)
     assert process.wait(60) == 0
     assert [entry for entry in entries(server) if entry["level"] == "ERROR" or "Killing" in entry["message"]] == []
@@ -118,7 +118,7 @@ def test_ctrl_c_is_no_fault(configure):
 
 def test_a_dead_worker_is_replaced_and_workers_end_with_their_supervisor(configure):
     server = configure()
-    process = server.spawn()
+    process = server.spawn(new_python=True)
     (worker,) = workers_of(server, 1)
     os.kill(worker, signal.SIGKILL)
     wait_for(lambda: "Unexpected exit" in server.log, "the supervisor to notice")

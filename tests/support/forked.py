@@ -3,38 +3,57 @@
 import multiprocessing
 import os
 import sys
-from subprocess import CompletedProcess
+from subprocess import CompletedProcess, TimeoutExpired
 from tempfile import NamedTemporaryFile
 
 from authserver.__main__ import main
 
+# What the command imports only once it needs it. Not prometheus_client, which reads the environment on import.
+_LATE_IMPORTS = ["granian", "alembic.command", "authserver.storage.postgres", "authserver.storage.redis_store"]
 _context = multiprocessing.get_context("forkserver")
-_context.set_forkserver_preload([__name__])
+_context.set_forkserver_preload([__name__, *_LATE_IMPORTS])
+
+
+class Process:
+    """Like a `Popen` that leads a session of its own. `stdout` and `stderr` are paths to append to."""
+
+    def __init__(self, arguments, folder, environment, stdout, stderr, stdin=""):
+        self.args = [*map(str, arguments)]
+        self._process = _context.Process(target=_child, args=(self.args, folder, environment, stdin, stdout, stderr))
+        self._process.start()
+        self.pid, self.terminate, self.kill = self._process.pid, self._process.terminate, self._process.kill
+
+    def poll(self):
+        return self._process.exitcode
+
+    def wait(self, timeout=None):
+        self._process.join(timeout)
+        if self.poll() is None:
+            raise TimeoutExpired(self.args, timeout)
+        return self.poll()
 
 
 def run(arguments, folder, environment, stdin, timeout):
     with NamedTemporaryFile("r") as stdout, NamedTemporaryFile("r") as stderr:
-        process = _context.Process(
-            target=_child, args=(arguments, folder, environment, stdin, stdout.name, stderr.name)
-        )
-        process.start()
-        process.join(timeout)
-        if process.is_alive():
+        process = Process(arguments, folder, environment, stdout.name, stderr.name, stdin)
+        try:
+            return CompletedProcess(process.args, process.wait(timeout), stdout.read(), stderr.read())
+        finally:
             process.kill()
-            raise TimeoutError(f"authserver {arguments} did not end")
-        return CompletedProcess(arguments, process.exitcode, stdout.read(), stderr.read())
 
 
 def _child(arguments, folder, environment, stdin, stdout, stderr):
+    os.setsid()
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    multiprocessing.set_start_method(None, force=True)  # Or Granian would start its workers in our way.
     sys.path.insert(0, str(folder))  # As `python -m` does, for plugins.
     sys.argv[1:] = arguments
     reader, writer = os.pipe()
     os.write(writer, stdin.encode())
     os.close(writer)
     sys.stdin = os.fdopen(reader)
-    os.dup2(os.open(stdout, os.O_WRONLY), 1)
-    os.dup2(os.open(stderr, os.O_WRONLY), 2)
+    for number, path in ((1, stdout), (2, stderr)):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND | os.O_NOCTTY), number)
     main()

@@ -103,19 +103,21 @@ class Server:
         self._http = serve_in_thread(self.flask, self.port)
         return self
 
-    def spawn(self, *, port=None, workers=1, wait=True, **environment):
-        """As `authserver serve`. Call again with another port for a second server on the same stores."""
+    def spawn(self, *, port=None, workers=1, wait=True, new_python=False, **environment):
+        """As `authserver serve`. Call again with another port for a second server on the same stores.
+
+        The process is forked with the package imported, unless `new_python` is set.
+        """
         port = port or self.port
-        command = [sys.executable, "-m", "authserver", "serve", "--port", str(port), "--workers", str(workers)]
+        arguments = ["serve", "--port", str(port), "--workers", str(workers)]
+        environment = clean_environment(**environment)
         with (self.folder / "server.log").open("ab") as log:
-            process = subprocess.Popen(
-                command,
-                cwd=self.folder,
-                env=clean_environment(**environment),
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
+            if new_python:
+                options = {"cwd": self.folder, "env": environment, "stdout": log, "stderr": log}
+                command = [sys.executable, "-m", "authserver", *arguments]
+                process = subprocess.Popen(command, start_new_session=True, **options)
+            else:
+                process = forked.Process(arguments, self.folder, environment, log.name, log.name)
         process.url = self.url.replace(f":{self.port}", f":{port}")
         self.processes.append(process)
         if wait:
@@ -133,7 +135,9 @@ class Server:
     def stop(self):
         for process in self.processes:
             if process.poll() is None:
-                os.killpg(process.pid, signal.SIGKILL)
+                process.kill()  # First, since one that has only just begun leads no group yet.
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
                 process.wait()
         if self._http:
             self._http.shutdown()
@@ -164,7 +168,7 @@ class Server:
             return result.all() if result.returns_rows else result.rowcount
 
     def cli(self, *arguments, stdin=None):
-        return forked.run([*map(str, arguments)], self.folder, clean_environment(), stdin or "", timeout=120)
+        return forked.run(arguments, self.folder, clean_environment(), stdin or "", timeout=120)
 
     def add_user(self, email=EMAIL, password=PASSWORD, *, mobile=None, username=None, groups=(), **profile):
         handles = {"email": email, "mobile": mobile, "username": username}
