@@ -26,10 +26,12 @@ def clients() -> None:
 def list_clients() -> None:
     """List clients: id, kind, title, redirect URIs, scopes."""
     core = context.core_to_read(needs_setup=False)
+    rows = []
     for client in (*core.clients.current.clients, *registered_clients.every(core)):
         kind = ("public" if client.is_public else "confidential") + ("" if client.is_verified else ", self-registered")
         places = (*client.redirect_uris, *client.protects)
-        context.print_table([(client.client_id, kind, client.display_name, " ".join(places), " ".join(client.scopes))])
+        rows.append((client.client_id, kind, client.display_name, " ".join(places), " ".join(client.scopes)))
+    context.print_table(rows, if_empty="There are no clients.")
 
 
 @clients.command()

@@ -1,6 +1,7 @@
 """What commands share."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -170,10 +171,14 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
 
 
-def print_table(rows: Iterable[Sequence[object]]) -> None:
-    """Tab-separated, for `cut` and `column -t`."""
+def print_table(rows: Iterable[Sequence[object]], *, if_empty: str = "") -> None:
+    """Tab-separated, for `cut` and `column -t`. Only a terminal gets `if_empty`, since a script counts on silence."""
+    is_empty = True
     for row in rows:
         click.echo("\t".join("" if cell is None else printable(str(cell)) for cell in row))
+        is_empty = False
+    if is_empty and if_empty and sys.stdout.isatty():
+        click.echo(if_empty)
 
 
 def print_columns(rows: Iterable[Sequence[object]]) -> None:

@@ -34,9 +34,11 @@ def invite(email: str, groups: tuple[str, ...], days: int, locale: str | None) -
 @click.command("invitations")
 def list_invitations() -> None:
     """List invitations: address, open or expired, when sent, when the link ends, groups."""
+    rows = []
     for each in sorted(invitations.page(context.core_to_read()), key=lambda each: (each.sent_at, each.email)):
         times = map(context.moment, (each.sent_at, each.link_expires_at))
-        context.print_table([(each.email, each.describe()["status"], *times, ", ".join(each.groups))])
+        rows.append((each.email, each.describe()["status"], *times, ", ".join(each.groups)))
+    context.print_table(rows, if_empty="There are no invitations.")
 
 
 @click.command("resend-invitation")

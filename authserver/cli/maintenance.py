@@ -87,9 +87,9 @@ def outbox() -> None:
 @outbox.command("list")
 def list_messages() -> None:
     """List undelivered messages: time, kind, recipient, state, attempts, last error."""
-    for message in context.core_to_read().outbox.undelivered():
-        shown = [message[name] for name in ("kind", "to", "state", "attempts", "last_error")]
-        context.print_table([(context.moment(message["created_at"]), *shown)])
+    shown, messages = ("kind", "to", "state", "attempts", "last_error"), context.core_to_read().outbox.undelivered()
+    rows = ((context.moment(message["created_at"]), *(message[name] for name in shown)) for message in messages)
+    context.print_table(rows, if_empty="There are no undelivered messages.")
 
 
 @outbox.command()

@@ -50,8 +50,9 @@ def add(
 @click.option("--group", help="List only the members of this group.")
 def list_users(group: str | None) -> None:
     """List users: id, status, sign-in name, name."""
-    for found in management.pages(context.core_to_read(), group):
-        context.print_table((user.id, user.status, user.sign_in_name, user.profile.get("name")) for user in found)
+    found = (user for page in management.pages(context.core_to_read(), group) for user in page)
+    rows = ((user.id, user.status, user.sign_in_name, user.profile.get("name")) for user in found)
+    context.print_table(rows, if_empty="This group has no members." if group else "There are no users.")
 
 
 @users.command()

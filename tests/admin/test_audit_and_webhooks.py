@@ -2,10 +2,6 @@
 
 import base64
 import json
-import os
-import pty
-import subprocess
-import sys
 
 import pytest
 import time_machine
@@ -13,8 +9,7 @@ from standardwebhooks import Webhook, WebhookVerificationError
 from werkzeug import Response
 
 from authserver.accounts.audit import parse_since
-from tests.cli.command import run
-from tests.support.server import clean_environment
+from tests.cli.command import on_a_terminal, run
 from tests.support.waiting import wait_for
 
 SECRET = "a secret of the webhook"
@@ -155,11 +150,7 @@ def test_a_table_has_a_header_and_names_and_a_pipe_keeps_its_six_fields(server):
 
 
 def test_a_terminal_gets_the_table(server):
-    ours, theirs = pty.openpty()
-    with os.fdopen(ours, "rb", buffering=0) as screen, os.fdopen(theirs, "wb") as terminal:
-        command = [sys.executable, "-m", "authserver", "audit"]
-        subprocess.run(command, cwd=server.folder, env=clean_environment(), stdout=terminal, check=True, timeout=120)
-        assert screen.readline().startswith(b"TIME")
+    assert on_a_terminal(server.folder, "audit").startswith("TIME")
 
 
 def test_every_form_of_since():

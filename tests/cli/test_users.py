@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.cli.command import run
+from tests.cli.command import on_a_terminal, run
 from tests.support.accounts import add_totp
 
 NEW = "another good passphrase"
@@ -101,3 +101,24 @@ def test_remove_factors_lets_the_password_suffice(server, users):
 def test_bad_input_gets_plain_words_and_changes_nothing(users, arguments, stdin, status, words):
     assert words in users(*arguments.split(), stdin=stdin, status=status).stderr
     assert len(users("list").stdout.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "sentence"),
+    [
+        ("users list", "There are no users."),
+        ("users list --group staff", "This group has no members."),
+        ("users invitations", "There are no invitations."),
+        ("outbox list", "There are no undelivered messages."),
+        ("clients list", "There are no clients."),
+    ],
+)
+def test_an_empty_list_says_so_on_a_terminal_and_is_silent_in_a_pipe(configure, line, sentence):
+    server = configure()
+    (server.folder / "clients.yaml").write_text("clients: []")
+    assert run(server.folder, *line.split()).output == ""
+    assert on_a_terminal(server.folder, *line.split()) == f"{sentence}\n"
+
+
+def test_a_list_with_rows_gets_no_such_sentence(server):
+    assert on_a_terminal(server.folder, "users", "list") == run(server.folder, "users", "list").stdout != ""
