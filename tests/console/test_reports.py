@@ -66,3 +66,14 @@ def test_problems_are_filtered_paged_and_explained(make_server, monkeypatch):
     assert "https://else.example/callback" in page.text and "https://notes.example/callback" in page.text
     assert admin.get("/admin/problems/show", params={"reference": page.heading.lower()}).heading == page.heading
     assert admin.get("/admin/problems/show?reference=none").status == 404
+
+
+def test_the_list_of_problems_names_the_user_who_was_refused(make_server):
+    server = make_server([{"client_id": "web", "allowed_groups": ["staff"]}], admin=CONSOLE)
+    admin = sign_in_admin(server)
+    server.sign_in().visitor.get(server.app().authorization_url())
+    wait_for(lambda: server.sql("SELECT * FROM problems"), "the record")
+    assert server.user.id in admin.get("/admin/problems").follow(server.EMAIL).url
+    server.cli("users", "delete", server.EMAIL, "--yes")
+    page = admin.get("/admin/problems")
+    assert len(first_cells(page)) == 1 and server.EMAIL not in page.text

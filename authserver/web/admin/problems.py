@@ -32,7 +32,10 @@ def index() -> Response:
             limit=pages.PAGE_SIZE + 1,
         )
     page = pages.paged(found, lambda _: offset + pages.PAGE_SIZE)
-    return pages.render("problems.html", form.status, form=form, page=page)
+    user_ids = [problem.explanation.user_id for problem in page.rows if problem.explanation.user_id]
+    with core().db.read() as connection:
+        by_id = {user.id: user for user in users.read_many(connection, user_ids)}
+    return pages.render("problems.html", form.status, form=form, page=page, users=by_id)
 
 
 @blueprint.get("/problems/show")
