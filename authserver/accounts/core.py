@@ -47,7 +47,7 @@ class Caller:
     """The command line is the caller with nothing set."""
 
     address: str = ""
-    user_agent: str = ""
+    user_agent: str = ""  # As it was sent. Whoever stores or shows it must clean it.
     client_id: str | None = None
     browser: str = ""
     # Marks of the users who have signed in from this browser; see throttle.py.
@@ -59,11 +59,12 @@ class Caller:
     # Who acts in the console. The name is kept too, because the audit log outlives an account.
     admin_id: str | None = None
     admin_name: str = ""
+    uses_admin_api: bool = False
 
     @property
-    def is_known_admin(self) -> bool:
-        """The console or the command line. A caller of the admin API looks like any other client."""
-        return self.admin_id is not None or self == Caller()
+    def is_admin(self) -> bool:
+        """In the console, through the admin API or on the command line."""
+        return self.admin_id is not None or self.uses_admin_api or self == Caller()
 
     def languages(self, profile: Mapping[str, object] | None = None) -> list[str]:
         own = (profile or {}).get("locale")

@@ -1,12 +1,16 @@
 """Which kinds of identity people here sign in with, so that a form names only those."""
 
+from weakref import WeakKeyDictionary
+
 import sqlalchemy as sa
 
 from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME
 from authserver.accounts.core import Core
+from authserver.storage.database import Database
 from authserver.storage.tables import identities, users
 
 _TYPES = (EMAIL, MOBILE, USERNAME)
+_last_answers: WeakKeyDictionary[Database, list[str]] = WeakKeyDictionary()
 
 
 def _first_claim(kind: str) -> sa.ScalarSelect[str]:
@@ -26,4 +30,10 @@ def in_use(core: Core) -> list[str]:
     """A server without users asks for an email address."""
     with core.db.read() as connection:
         claims = connection.execute(_FIRST_CLAIMS).one()
-    return [kind for kind, claim in zip(_TYPES, claims, strict=True) if claim] or [EMAIL]
+    found = _last_answers[core.db] = [kind for kind, claim in zip(_TYPES, claims, strict=True) if claim] or [EMAIL]
+    return found
+
+
+def last_known(core: Core) -> list[str]:
+    """For a refusal during a flood, which must cost the database nothing."""
+    return _last_answers.get(core.db) or in_use(core)

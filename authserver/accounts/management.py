@@ -126,7 +126,7 @@ def set_password(core: Core, caller: Caller, user_id: str, password: str) -> Non
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
         checking.replace(core, tx, caller, user, password_hash, notify=False)
-        messages.notify(core, tx, caller, user, "password_changed", by_admin=True)
+        messages.notify(core, tx, caller, user, "password_changed")
     throttle.forgive(core, user)
 
 
@@ -149,7 +149,7 @@ def delete(core: Core, caller: Caller, user_id: str) -> None:
         user = users.locked(tx, user_id)
         admins.require_another(core, tx, caller, user)
         revocation.end_all(core, tx, user_id)
-        messages.notify(core, tx, caller, user, "user_deleted", by_admin=not caller.browser)
+        messages.notify(core, tx, caller, user, "user_deleted")
         tx.execute(tables.users.delete().where(tables.users.c.id == user_id))
         events.record(core, tx, caller, "user_deleted", user_id)
 

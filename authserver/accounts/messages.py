@@ -37,20 +37,8 @@ def send(core: Core, tx: Connection, caller: Caller, template: Mail | Sms, to: H
     return letters.queue(core.outbox, tx, template, to.key if to else None, caller.client_id, languages)
 
 
-def notify(
-    core: Core,
-    tx: Connection,
-    caller: Caller,
-    user: User,
-    event: str,
-    to: Handle | None = None,
-    *,
-    by_admin: bool = False,
-) -> str | None:
-    """Tell the owner of a change, by mail if they have a verified address, else by SMS.
-
-    An operation that the admin API offers sets `by_admin`.
-    """
+def notify(core: Core, tx: Connection, caller: Caller, user: User, event: str, to: Handle | None = None) -> str | None:
+    """Tell the owner of a change, by mail if they have a verified address, else by SMS."""
     verified = [known.handle for known in map(user.identity, (EMAIL, MOBILE)) if known and known.verified]
     to = to or next(iter(verified), None)
     if not to:
@@ -65,7 +53,7 @@ def notify(
         url=url,
         account_url=core.settings.url("/account"),
         time=int(time.time()),
-        by_admin=by_admin or caller.is_known_admin,
+        by_admin=caller.is_admin,
         uid=user.id,
     )
     return send(core, tx, caller, mail if mail.by_admin else _with_device(core, caller, mail), to, user)

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from authserver.accounts import access_rules, errors, events, mapped_groups, revocation, users
+from authserver.accounts import access_rules, errors, events, mapped_groups, profiles, revocation, users
 from authserver.accounts.access_rules import MULTI_FACTOR
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import User
@@ -18,6 +18,7 @@ from authserver.storage.prepared import Prepared
 from authserver.storage.tables import grants, sessions
 
 FEDERATED = "fed"
+MAX_USER_AGENT = 300
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def start(
         "methods": " ".join(proof.methods),
         "persistent": persistent,
         "address": caller.address,
-        "user_agent": caller.user_agent,
+        "user_agent": profiles.one_line(caller.user_agent)[:MAX_USER_AGENT],
         "signed_in_ms": int(now * 1000),
         "upstream_auth_time": proof.upstream_auth_time,
         "expires_at": int(now) + (lifetimes.persistent_seconds if persistent else lifetimes.lifetime_seconds),

@@ -31,7 +31,7 @@ def set_email(core: Core, caller: Caller, user_id: str, email: str) -> None:
         codes.end_mailable(tx, user.id)
         told: list[Handle | None] = [known.handle for known in old if known.verified]
         for address in told or [None]:
-            messages.notify(core, tx, caller, user, "email_changed", address, by_admin=True)
+            messages.notify(core, tx, caller, user, "email_changed", address)
         users.update(tx, user.id)
         events.record(core, tx, caller, "email_changed", user.id)
         registration.activate(core, tx, caller, user)

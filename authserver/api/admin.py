@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -74,8 +74,8 @@ class Operation:
         for name in sorted(query.keys() - set(self.query)):
             # A filter that is misspelt and ignored would answer with the wrong users.
             raise invalid_request(f"Leave out {name[:40]}: this operation takes {', '.join(self.query) or 'no query'}.")
-        admin_call = AdminCall(call.core, request.caller(token.client), call.path, query, self._body(call))
-        return Reply(self.status, self.run(admin_call))
+        caller = replace(request.caller(token.client), uses_admin_api=True)
+        return Reply(self.status, self.run(AdminCall(call.core, caller, call.path, query, self._body(call))))
 
     def _body(self, call: Call) -> BaseModel | None:
         try:

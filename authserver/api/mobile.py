@@ -53,7 +53,7 @@ def register(call: Call) -> Reply:
         if not fields["password"]:
             raise errors.PasswordRequired
         languages = [part.partition(";")[0].strip() for part in call.environ.get("HTTP_ACCEPT_LANGUAGE", "").split(",")]
-        user_agent = call.environ.get("HTTP_USER_AGENT", "")[:300]
+        user_agent = call.environ.get("HTTP_USER_AGENT", "")
         caller = Caller(call.address, user_agent, client_id=client.client_id, accepted_languages=languages[:10])
         names = (fields.get("firstname", ""), fields.get("secondname", ""))
         signed_in = mobile_api.sign_in_or_register(call.core, caller, client, email, fields["password"], names)

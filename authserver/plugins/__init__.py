@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from urllib.parse import quote
 
-import flask
 import sqlalchemy as sa
 
 from authserver.storage import tables
 from authserver.web.support.csrf import exempt as csrf_exempt
-from authserver.web.support.request import core
+from authserver.web.support.request import current_url
 from authserver.web.support.sessions import require_session
 
 __all__ = ["User", "csrf_exempt", "require_user", "user_foreign_key"]
@@ -31,9 +29,7 @@ def require_user(*, fresh: bool = False) -> User:
 
     With `fresh`, the sign-in must lie within `sessions.fresh_seconds`.
     """
-    query = flask.request.query_string.decode("latin-1")
-    here = core().settings.url(quote(flask.request.path)) + (f"?{query}" if query else "")
-    session = require_session(here, fresh=fresh)
+    session = require_session(current_url(), fresh=fresh)
     return User(session.user.id, tuple(session.methods))
 
 

@@ -1,6 +1,6 @@
 """Signing in with a password or a passkey, and the second factor."""
 
-from flask import Blueprint, Response, current_app
+from flask import Blueprint, Response
 
 from authserver.accounts import addresses, identity_types
 from authserver.accounts.errors import AccountError, RetryLater, SigninExpired
@@ -15,8 +15,6 @@ from authserver.web.support.pending import caller, current_pending
 from authserver.web.support.request import core, current_session
 from authserver.web.support.responses import redirect, render
 from authserver.web.support.sessions import sign_in_and_continue, upstream_buttons
-
-_LAST_IDENTITY_TYPES = "authserver.identity_types"
 
 blueprint = Blueprint("login", __name__)
 
@@ -98,17 +96,9 @@ def login_page(identification: str, error: AccountError | None = None) -> Respon
         upstreams=[button for button in upstream_buttons() if not link or button.title != link.title],
         email_code_url=pending.form_url("/login/email") if core().settings.signin.email_code else None,
         linking_title=link.title if link else None,
-        identity_types=_identity_types(error),
+        identity_types=(identity_types.last_known if isinstance(error, RetryLater) else identity_types.in_use)(core()),
     )
     return render(page, error)
-
-
-def _identity_types(error: AccountError | None) -> list[str]:
-    """A refusal during a flood must cost the database nothing, so it repeats the last answer."""
-    kept = current_app.extensions
-    if not (isinstance(error, RetryLater) and _LAST_IDENTITY_TYPES in kept):
-        kept[_LAST_IDENTITY_TYPES] = identity_types.in_use(core())
-    return list(kept[_LAST_IDENTITY_TYPES])
 
 
 def _recovery_url(identification: str) -> str:

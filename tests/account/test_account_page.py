@@ -162,3 +162,8 @@ def test_sensitive_changes_ask_for_a_fresh_sign_in(server, mailbox, travel):
         assert visitor.post(f"/account/{name}?csrf={token}", data={"confirm": "true"}).path == "/login", name
     login = visitor.get("/account").follow("Change: Email address")
     assert login.submit(password=server.PASSWORD).submit(code=app.code()).path == "/account/email"
+
+
+def test_a_user_agent_is_stored_as_one_short_line(server):
+    server.sign_in(visitor=server.visitor(User_Agent="Odd\t\x85 Browser " + "x" * 2000))
+    assert server.sql("SELECT user_agent FROM sessions") == [("Odd Browser " + "x" * 288,)]

@@ -2,8 +2,10 @@
 
 import pytest
 
+from tests.protocol.mutations import Answer
 from tests.support.accounts import add_totp
 from tests.support.parallel import race
+from tests.support.visitor import query_of
 
 GRANT = "urn:example:pairing"
 TOOL = {"client_id": "tool", "grant_types": [GRANT, "refresh_token"]}
@@ -126,3 +128,14 @@ def test_commands_take_its_grant_type_and_check_finds_a_misspelt_one(server):
     assert f"no plugin serves the grant type 'urn:example:paring' of other; did you mean '{GRANT}'" in report.stdout
     assert server.cli("clients", "remove", "other").returncode == 0
     assert server.cli("check").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("sent", "kept"),
+    [("a=1&a=b%2Bc+d&to=https://x/y", {"a": "b+c d", "to": "https://x/y"}), ('a=\\"<', {"a": '\\"<'})],
+)
+def test_after_the_sign_in_the_visitor_is_back_with_the_same_query(server, sent, kept):
+    """Sent raw, as a browser leaves a backslash in a query."""
+    login = server.visitor().get(Answer(server, "GET", f"/pairing?{sent}").location)
+    page = login.submit(identification=server.EMAIL, password=server.PASSWORD)
+    assert (page.path, query_of(page.url)) == ("/pairing", kept)

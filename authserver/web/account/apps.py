@@ -10,7 +10,7 @@ from authserver.config.urls import destination_of, origin_of
 from authserver.oauth import consents, registered_clients
 from authserver.rendering import scope_texts
 from authserver.rendering.contract.account import AppLink, AppRow
-from authserver.web.support.pending import current_pending
+from authserver.web.account import sections
 from authserver.web.support.request import core, provider
 from authserver.web.support.responses import languages
 
@@ -39,7 +39,7 @@ class Apps:
         host = registered_clients.document_host(client)
         title = f"{client.display_name} ({host})" if host else client.display_name
         detail = " · ".join([*texts.values(), *app["resources"]])
-        remove_url = current_pending().form_url("/account/remove/app", id=client.client_id)
+        remove_url = sections.remove_url("app", client.client_id)
         return AppRow(title, detail, app["used_at"], remove_url, self._logo(client))
 
     def _logo(self, client: Client) -> str | None:

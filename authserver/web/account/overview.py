@@ -38,7 +38,7 @@ def page(session: Session, apps: Apps, section: str, name: str, notice: str | No
         addresses=[_address(user, kind) for kind in ((EMAIL, MOBILE) if shows_mobile else (EMAIL,))],
         has_password=user.password_hash is not None,
         password_url=url("/account/password"),
-        totp=FactorRow("", "", totp_added_at, _remove_url("totp"), url("/account/remove/totp"))
+        totp=FactorRow("", "", totp_added_at, sections.remove_url("totp"), url("/account/remove/totp"))
         if totp_added_at
         else None,
         passkeys=keys,
@@ -46,7 +46,7 @@ def page(session: Session, apps: Apps, section: str, name: str, notice: str | No
         factors_url=url("/account/factors"),
         backup_codes_url=pending.form_url("/account/backup_codes") if keys or totp_added_at else None,
         links=[
-            Row(title, link.label or "", None, _remove_url("link", link.handle.key))
+            Row(title, link.label or "", None, sections.remove_url("link", link.handle.key))
             for title, link in zip(linked, own_links, strict=True)
         ],
         upstreams=[
@@ -83,10 +83,6 @@ def export(user: User) -> dict[str, Any]:
     }
 
 
-def _remove_url(kind: str, key: str | None = None) -> str:
-    return current_pending().form_url(f"/account/remove/{kind}", id=key)
-
-
 def _address(user: User, kind: str) -> AddressRow:
     known, change_url = user.identity(kind), core().settings.url(f"/account/{kind}")
     return AddressRow(kind, known.handle.key if known else None, bool(known and known.verified), change_url)
@@ -96,10 +92,10 @@ def _passkey(row: sa.Row[Any]) -> PasskeyRow:
     confirm_url = core().settings.url("/account/remove/passkey", id=row.id)
     rename_url = core().settings.url("/account/passkey", id=row.id)
     is_second_step = row.discoverable is False or row.uv_initialized is False
-    remove_url = _remove_url("passkey", row.id)
+    remove_url = sections.remove_url("passkey", row.id)
     return PasskeyRow(row.name, "", row.created_at, remove_url, confirm_url, rename_url, is_second_step)
 
 
 def _device(row: dict[str, Any], session: Session) -> Row:
-    remove_url = None if row["id"] == session.id else _remove_url("device", row["id"])
+    remove_url = None if row["id"] == session.id else sections.remove_url("device", row["id"])
     return Row(user_agents.describe(row["user_agent"]), row["address"], row["signed_in_at"], remove_url)

@@ -1,7 +1,6 @@
 """The page for whatever a view did not answer itself."""
 
 import logging
-from urllib.parse import quote
 
 from flask import Flask, Response, g, request
 from werkzeug.exceptions import HTTPException
@@ -15,7 +14,7 @@ from authserver.storage.database import OUTAGES
 from authserver.storage.outages import StoreUnavailable
 from authserver.web.support.csrf import FormExpired
 from authserver.web.support.pending import FlowExpired, current_pending
-from authserver.web.support.request import body_pairs, core, provider, query_pairs
+from authserver.web.support.request import body_pairs, core, current_url, provider, query_pairs
 from authserver.web.support.responses import add_security_headers, render_alone
 
 # Where a client sends the browser, as against the pages that a user fills in.
@@ -84,16 +83,11 @@ def _page_for(error: Exception) -> Response:
 def _page(
     status: int, name: str, *, detail: str | None = None, return_url: str | None = None, reference: str | None = None
 ) -> Response:
-    retry_url = _own_url() if status >= 500 and request.method == "GET" else None
+    retry_url = current_url() if status >= 500 and request.method == "GET" else None
     page = Error(error=name, detail=detail, return_url=return_url, reference=reference, retry_url=retry_url)
     response = render_alone(page)
     response.status_code = status
     return response
-
-
-def _own_url() -> str:
-    query = quote(request.query_string, safe="%&=+")
-    return core().settings.url(quote(request.path)) + (f"?{query}" if query else "")
 
 
 def _is_entrance() -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import flask
 from flask import g
 
-from authserver.accounts import profiles, redirects
+from authserver.accounts import redirects
 from authserver.accounts.core import Caller
 from authserver.config.client import Client
 from authserver.config.urls import add_query, origin_of
@@ -91,7 +91,7 @@ def caller() -> Caller:
     pending = current_pending()
     return Caller(
         address=flask.request.remote_addr or "",
-        user_agent=profiles.one_line(flask.request.user_agent.string)[:300],
+        user_agent=flask.request.user_agent.string,
         client_id=pending.client.client_id if pending.client else None,
         browser=request.browser_id(),
         known_users=flask.session.get("known_users", []),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import TypeVar
+from urllib.parse import quote
 
 import flask
 from flask import current_app, g, request
@@ -48,6 +49,12 @@ def cookie_name(settings: Settings, name: str) -> str:
     """The prefixes stop a sibling host, or plain http, from planting the cookie."""
     prefix = "" if not settings.is_https else "__Secure-" if settings.base_path else "__Host-"
     return f"{prefix}authserver_{name}"
+
+
+def current_url() -> str:
+    """On the issuer, whatever `Host` says. What a URL cannot hold is escaped, and the rest is as it was sent."""
+    query = quote(request.query_string, safe="%&=+/:?@,;!$'()*")
+    return core().settings.url(quote(request.path)) + (f"?{query}" if query else "")
 
 
 @once_per_request
