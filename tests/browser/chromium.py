@@ -4,6 +4,7 @@ with chromium() as browser, new_tab(browser) as tab:
     tab.goto(server.issuer)
 """
 
+import shutil
 from contextlib import closing, contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -21,16 +22,27 @@ FLAGS = [
     # Whatever a page asks for, only loopback can be reached.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ]
+# The whole browser loads two pages for the address bar of each window, in a second of the processor. Only the last
+# such flag counts, so this one repeats the features that Playwright needs off.
+WITHOUT_ADDRESS_BAR = (
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,PaintHolding"
+)
 
 
 @contextmanager
-def chromium(*flags):
+def chromium(*flags, whole=False):
     """A headless browser, or a skip when none is installed.
+
+    It is the headless shell if that is installed: the same engine at half the cost. Ask for the `whole` browser to
+    test what lies outside the engine, such as its cookie settings and passkey prompts.
 
     Playwright runs an event loop in this thread until the block ends, and meanwhile `asyncio.run` fails here.
     So hold it for one test or one module, never for the whole run.
     """
-    path = need_program("chromium", "chromium-browser", "google-chrome")
+    path = None if whole else shutil.which("chromium-headless-shell")
+    if not path:
+        path, flags = need_program("chromium", "chromium-browser", "google-chrome"), (WITHOUT_ADDRESS_BAR, *flags)
     expect.set_options(timeout=DEADLINE_MS)
     with (
         sync_playwright() as playwright,

@@ -1,6 +1,8 @@
 """Every page in every state, with sample values, behind the server's real headers and static files."""
 
-from axe_playwright_python.sync_playwright import Axe
+from weakref import WeakSet
+
+from axe_playwright_python.base import AXE_SCRIPT
 
 from authserver.rendering.contract import TEMPLATES, Page
 from authserver.rendering.samples import sample, states
@@ -8,6 +10,14 @@ from authserver.web.support.responses import render_alone
 
 PAGES = [name for name, template in sorted(TEMPLATES.items()) if issubclass(template, Page)]
 PHONE, DESKTOP = {"width": 320, "height": 640}, {"width": 1280, "height": 800}
+
+_DEFINE_AXE = f"window.loadAxe = function () {{ {AXE_SCRIPT}\n}};"
+_RUN_AXE = """async () => {
+    if (!window.axe) window.loadAxe();
+    const { violations } = await axe.run({ resultTypes: ["violations"] });
+    return violations.map((fault) => [fault.id, fault.nodes[0].html]);
+}"""
+_tabs_with_axe = WeakSet()
 
 # The errors that stand beside a field of each page, with that field's name.
 FIELD_ERRORS = {
@@ -61,7 +71,12 @@ def mount(server):
 
 
 def axe_violations(tab):
-    return [(fault["id"], fault["nodes"][0]["html"]) for fault in Axe().run(tab).response["violations"]]
+    """Sending axe-core to the browser costs more than running it, so a tab gets it once for all its pages."""
+    if tab not in _tabs_with_axe:
+        _tabs_with_axe.add(tab)
+        tab.add_init_script(_DEFINE_AXE)
+        tab.evaluate(f"() => {{ {_DEFINE_AXE} }}")
+    return tab.evaluate(_RUN_AXE)
 
 
 def hold_still(tab):

@@ -24,7 +24,7 @@ LISTEN = """<script>
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium("--test-third-party-cookie-phaseout") as launched:
+    with chromium("--test-third-party-cookie-phaseout", whole=True) as launched:
         yield launched
 
 

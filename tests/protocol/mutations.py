@@ -55,6 +55,8 @@ _HEADER_VALUES = [
     "a" * 4000,
 ]
 headers = st.dictionaries(st.sampled_from(_HEADERS), st.sampled_from(_HEADER_VALUES), max_size=1)
+# For choices among what only the caller knows. A strategy made for each would cost more than the request does.
+_chances = st.randoms(use_true_random=True)
 
 
 def for_examples(count, label=""):
@@ -74,12 +76,13 @@ def as_form(fields):
 @st.composite
 def spoiled_form(draw, fields, most=2):
     """With some parameters missing, repeated or replaced."""
-    pairs = {name: [quote(str(value))] for name, value in fields.items()}
+    chance, pairs = draw(_chances), {name: [quote(str(value))] for name, value in fields.items()}
     # One value that cannot be parsed stops the request at the door, so most requests have none.
-    values = draw(st.sampled_from([readable, readable, readable, encoded]))
-    for name in draw(st.lists(st.sampled_from(sorted(fields)), min_size=(most + 1) // 2, max_size=most)):
-        sound, odd = pairs[name], [draw(values)]
-        pairs[name] = draw(st.sampled_from([odd, odd, [], sound * 2, sound + odd, odd + sound]))
+    values = chance.choice([readable, readable, readable, encoded])
+    for name in chance.choices(sorted(fields), k=chance.randint((most + 1) // 2, most)):
+        sound = pairs[name]
+        pairs[name] = chance.choice([[None], [None], [], sound * 2, [*sound, None], [None, *sound]])
+        pairs[name] = [draw(values) if value is None else value for value in pairs[name]]
     return "&".join(f"{name}={value}" for name in pairs for value in pairs[name])
 
 
