@@ -3,6 +3,7 @@ import logging
 import os
 import secrets
 import shutil
+import tempfile
 import time
 from contextlib import ExitStack
 
@@ -19,11 +20,21 @@ from tests.support.mailbox import Mailbox
 from tests.support.receiver import Receiver
 from tests.support.server import Server, merged
 
+MEMORY_FOLDER = "/dev/shm"
+
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 hypothesis_settings.load_profile("seeded")
 logging.getLogger("werkzeug").setLevel(logging.ERROR)  # The test server would log URLs, codes and all.
+
+
+def pytest_configure():
+    # Each commit of each test's database would otherwise wait for the disk. No test cuts the power.
+    if "TMPDIR" not in os.environ and os.access(MEMORY_FOLDER, os.W_OK):
+        facts = os.statvfs(MEMORY_FOLDER)
+        if facts.f_bavail * facts.f_frsize > 4 << 30 and not facts.f_flag & os.ST_NOEXEC:
+            os.environ["TMPDIR"] = tempfile.tempdir = MEMORY_FOLDER
 
 
 def pytest_addoption(parser):

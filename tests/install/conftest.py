@@ -18,8 +18,17 @@ def run(*command, **options):
     return done.stdout
 
 
-def install(folder, *requirements):
+def make_environment(folder):
+    """Returns the folder of its packages."""
     run(sys.executable, "-m", "venv", "--without-pip", folder)
+    return packages_of(folder)
+
+
+def packages_of(folder):
+    return next(folder.glob("lib/*/site-packages"))
+
+
+def install(folder, *requirements):
     pip = [sys.executable, "-m", "pip", "--python", folder / "bin/python", "--disable-pip-version-check"]
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", *requirements, cwd=folder, env=environment)
@@ -71,10 +80,22 @@ def wheel(once, repository):
 
 
 @pytest.fixture(scope="session")
-def from_wheel(once, wheel):
-    return once("from_wheel", lambda folder: install(folder, wheel, "gunicorn", "pytest")) / "bin"
+def from_git(once, repository):
+    def make(folder):
+        make_environment(folder)
+        install(folder, f"git+{repository.as_uri()}")
+
+    return once("from_git", make) / "bin"
 
 
 @pytest.fixture(scope="session")
-def from_git(once, repository):
-    return once("from_git", lambda folder: install(folder, f"git+{repository.as_uri()}")) / "bin"
+def from_wheel(once, wheel, from_git):
+    """It borrows the dependencies that `from_git` installed. Its own copy of the project hides that one's."""
+
+    def make(folder):
+        packages = make_environment(folder)
+        install(folder, "--no-deps", wheel)
+        (packages / "dependencies.pth").write_text(str(packages_of(from_git.parent)))
+        install(folder, wheel, "gunicorn", "pytest")
+
+    return once("from_wheel", make) / "bin"

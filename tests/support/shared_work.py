@@ -1,9 +1,12 @@
-"""A server compiles its routes and statements once, and parses its keys and clients once. A test's server
-lives for a moment, so the servers of one test process share the results. Each is stored under what it was made from.
+"""A server compiles its routes and statements once, and parses its keys, clients and catalogues once.
+
+A test's server lives for a moment, so the servers of one test process share the results. Each is stored under what it
+was made from.
 
 A server in another process, as from `Server.spawn`, shares nothing.
 """
 
+import copy
 import json
 from collections import defaultdict
 from functools import lru_cache
@@ -15,6 +18,7 @@ from werkzeug.routing import Rule
 
 from authserver.config import yaml_file
 from authserver.oauth import signing_keys
+from authserver.rendering import locales
 from authserver.storage.database import Database
 
 
@@ -50,6 +54,17 @@ def _share_yaml_trees(assign):
     assign(yaml_file, "compose", tree)
 
 
+def _share_catalogues(assign):
+    read, catalogues = locales._read, LRUCache(20)
+
+    def catalogue(path):
+        content = path.read_bytes()
+        found = catalogues[content] = catalogues.get(content) or read(path)
+        return copy.copy(found)  # Each server chains its own fallbacks to it.
+
+    assign(locales, "_read", catalogue)
+
+
 class _Statements:
     """SQLAlchemy's key starts with the dialect object, of which each engine has its own."""
 
@@ -75,6 +90,7 @@ def _share_statements(assign):
 
 def share(assign):
     _share_yaml_trees(assign)
+    _share_catalogues(assign)
     _share_statements(assign)
     _share_routes(assign)
     _share_signing_keys(assign)
