@@ -26,12 +26,11 @@ ODD = [
     *("https://evil.example/", "//evil.example", "/\\evil.example", "https://notes.example@evil.example/callback"),
     *("javascript:alert(1)", "http://[", "https://notes.example:99999/", "dyn-" + "a" * 22, "a.web"),
 ]
+_UNITS, _HUGE = ["a", "é", "1 ", "@"], [300, 3000, 9000]
 
-texts = st.sampled_from(ODD) | st.text(max_size=12)
-_units = st.sampled_from(["a", "é", "1 ", "@"])
-huge = st.builds(operator.mul, _units, st.sampled_from([300, 3000, 9000]))
-readable = (st.sampled_from(ODD) | texts | _units.map(lambda unit: unit * 300)).map(quote)
-encoded = st.one_of(readable, huge.map(quote), st.sampled_from(MISENCODED))
+_any_text = st.text(max_size=12)
+texts = st.sampled_from(ODD) | _any_text
+huge = st.builds(operator.mul, st.sampled_from(_UNITS), st.sampled_from(_HUGE))
 json_values = st.recursive(
     st.none()
     | st.booleans()
@@ -56,7 +55,7 @@ _HEADER_VALUES = [
 ]
 headers = st.dictionaries(st.sampled_from(_HEADERS), st.sampled_from(_HEADER_VALUES), max_size=1)
 # For choices among what only the caller knows. A strategy made for each would cost more than the request does.
-_chances = st.randoms(use_true_random=True)
+chances = st.randoms(use_true_random=True)
 
 
 def for_examples(count, label=""):
@@ -73,31 +72,46 @@ def as_form(fields):
     return "&".join(f"{name}={quote(str(value))}" for name, value in fields.items())
 
 
+def odd_value(draw, chance, *, is_readable):
+    """As it goes over the wire. Long values are rare, because a few of them are past the limit on a URL."""
+    weights = {"odd": 14, "any": 5, "long": 1} | ({} if is_readable else {"misencoded": 8, "huge": 2})
+    match chance.choices([*weights], [*weights.values()])[0]:
+        case "odd":
+            return quote(chance.choice(ODD))
+        case "any":
+            return quote(draw(_any_text))
+        case "misencoded":
+            return chance.choice(MISENCODED)
+        case kind:
+            return quote(chance.choice(_UNITS) * (300 if kind == "long" else chance.choice(_HUGE)))
+
+
 @st.composite
 def spoiled_form(draw, fields, most=2):
     """With some parameters missing, repeated or replaced."""
-    chance, pairs = draw(_chances), {name: [quote(str(value))] for name, value in fields.items()}
+    chance, pairs = draw(chances), {name: [quote(str(value))] for name, value in fields.items()}
     # One value that cannot be parsed stops the request at the door, so most requests have none.
-    values = chance.choice([readable, readable, readable, encoded])
+    is_readable = chance.random() < 0.75
     for name in chance.choices(sorted(fields), k=chance.randint((most + 1) // 2, most)):
-        sound = pairs[name]
-        pairs[name] = chance.choice([[None], [None], [], sound * 2, [*sound, None], [None, *sound]])
-        pairs[name] = [draw(values) if value is None else value for value in pairs[name]]
+        sound, odd = pairs[name], [odd_value(draw, chance, is_readable=is_readable)]
+        pairs[name] = chance.choice([odd, odd, [], sound * 2, sound + odd, odd + sound])
     return "&".join(f"{name}={value}" for name in pairs for value in pairs[name])
 
 
 @st.composite
 def spoiled_object(draw, members, most=2):
-    names = draw(st.lists(st.sampled_from(sorted(members)), min_size=1, max_size=most))
+    chance = draw(chances)
+    names = chance.choices(sorted(members), k=chance.randint(1, most))
     return {name: value for name, value in members.items() if name not in names} | {
-        name: draw(json_values) for name in names if draw(st.integers(0, 3))
+        name: draw(json_values) for name in names if chance.randrange(4)
     }
 
 
 @st.composite
 def spoiled_body(draw, fields, most=2, mostly="form"):
     """The content type and the bytes."""
-    kind = draw(st.sampled_from([mostly] * 5 + ["form", "json", "multipart", "noise"]))
+    chance = draw(chances)
+    kind = chance.choice([mostly] * 5 + ["form", "json", "multipart", "noise"])
     if kind == "json":
         return "application/json", json.dumps(draw(spoiled_object(fields, most))).encode()
     form = draw(spoiled_form(fields, most))
@@ -106,7 +120,7 @@ def spoiled_body(draw, fields, most=2, mostly="form"):
     if kind == "multipart":
         pairs = (pair.partition("=") for pair in form.split("&"))
         parts = [f'--b\r\nContent-Disposition: form-data; name="{name}"\r\n\r\n{value}\r\n' for name, _, value in pairs]
-        ending = draw(st.sampled_from(["--b--\r\n", "", "--b\r\n\r\n\xff\r\n--b--"]))
+        ending = chance.choice(["--b--\r\n", "", "--b\r\n\r\n\xff\r\n--b--"])
         return "multipart/form-data; boundary=b", ("".join(parts) + ending).encode("latin-1")
     types = [
         "",
@@ -115,24 +129,24 @@ def spoiled_body(draw, fields, most=2, mostly="form"):
         f"{FORM}; charset=utf-16",
         "multipart/form-data; boundary=é",
     ]
-    return draw(st.sampled_from(types)), draw(st.binary(max_size=20) | st.just(form.encode("utf-16")))
+    return chance.choice(types), chance.choice([chance.randbytes(chance.randint(0, 20)), form.encode("utf-16")])
 
 
 @st.composite
 def damaged(draw, token):
     """Never the same credential in another spelling."""
-    at = draw(st.integers(1, len(token) - 3))
-    other = draw(st.sampled_from([c for c in "AB.%é " if c != token[at]]))
+    chance, at = draw(chances), draw(st.integers(1, len(token) - 3))
+    other = chance.choice([c for c in "AB.%é " if c != token[at]])
     choices = [token[:at], token[at:], token[:at] + other + token[at + 1 :], token * 2]
     if token.count(".") == 2:
         header, payload, signature = token.split(".")
         junk = b64(json.dumps(draw(json_values)).encode())
-        name = draw(st.sampled_from(["alg", "kid", "jwk", "crit", "b64", "typ"]))
+        name = chance.choice(["alg", "kid", "jwk", "crit", "b64", "typ"])
         odd_header = b64(json.dumps({"alg": "RS256", name: draw(json_values)}).encode())
         none = b64(b'{"alg":"none"}')
         choices += [f"{junk}.{payload}.{signature}", f"{header}.{junk}.{signature}", f"{header}.{payload}."]
         choices += [f"{odd_header}.{payload}.{signature}", f"{none}.{payload}.", f"{token}.e30.e30"]
-    return draw(st.sampled_from(choices))
+    return chance.choice(choices)
 
 
 class Answer:

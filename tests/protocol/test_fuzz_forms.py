@@ -87,7 +87,8 @@ def test_a_spoiled_return_from_an_upstream_provider_signs_no_one_in(make_server,
     @for_examples(40)
     def _(data):
         state = query_of(visitor.get("/login/upstream/work").location)["state"]
-        query = data.draw(mutations.spoiled_form({"state": state, "code": "c", "iss": receiver.url, "error": ""}))
+        outcome = data.draw(mutations.chances).choice([{"code": "c"}, {"code": "c", "error": ""}])
+        query = data.draw(mutations.spoiled_form({"state": state, "iss": receiver.url} | outcome))
         headers = {"Cookie": mutations.cookies_of(visitor)}
         answer = Answer(server, "GET", f"/login/upstream/work/callback?{query}", headers=headers)
         # This provider gives no token, which is its fault and not ours.

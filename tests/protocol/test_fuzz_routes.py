@@ -4,7 +4,6 @@ import re
 from urllib.parse import quote
 
 import pytest
-from hypothesis import strategies as st
 
 from authserver.api.dispatcher import Dispatcher
 from tests.protocol import mutations
@@ -69,29 +68,28 @@ def server(make_server, monkeypatch):
     return server
 
 
-@st.composite
-def filled(draw, pattern, known):
+def filled(draw, chance, pattern, known):
     def fill(match):
         choices = re.findall(r"any\((.*)\)", match[0])
         sound = choices[0].split(", ") if choices else [known.get(match[0], "someone")]
-        return draw(st.sampled_from(sound) if draw(st.integers(0, 3)) else mutations.encoded)
+        return chance.choice(sound) if chance.randrange(4) else mutations.odd_value(draw, chance, is_readable=False)
 
     return re.sub(r"<[^>]*>|\{\w+\}", fill, pattern)
 
 
 def throw(server, data, method, pattern, headers, known=(), keep=""):
     """`keep` is a part of the query that stays sound."""
-    fields = FIELDS | dict(known)
-    path = data.draw(filled(pattern, {"{id}": fields.get("uid", "someone")}))
-    if "flow" in fields and data.draw(st.booleans()):
+    fields, chance = FIELDS | dict(known), data.draw(mutations.chances)
+    path = filled(data.draw, chance, pattern, {"{id}": fields.get("uid", "someone")})
+    if "flow" in fields and chance.randrange(2):
         del fields["flow"]  # With it, `next` and `return_url` are not looked at.
     # The admin API refuses a query parameter that the operation does not take.
     in_url = {name: fields[name] for name in server.queries.get((method, pattern), fields)}
-    spoils_query = in_url and (method == "GET" or data.draw(st.booleans()))
+    spoils_query = in_url and (method == "GET" or chance.randrange(2))
     query = (
         data.draw(mutations.spoiled_form(in_url, len(in_url) // 6 + 1)) if spoils_query else mutations.as_form(in_url)
     )
-    headers, body = headers | (data.draw(mutations.headers) if data.draw(st.integers(0, 3)) == 3 else {}), None
+    headers, body = headers | (data.draw(mutations.headers) if chance.randrange(4) == 0 else {}), None
     if method != "GET":
         document = DOCUMENTS.get(f"{method} {pattern}")
         bodies = mutations.spoiled_body(document, 2, "json") if document else mutations.spoiled_body(fields, 8)
