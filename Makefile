@@ -10,7 +10,7 @@ run: .venv/installed  ## Start the demo
 # Tests often wait, so there are more workers than a small machine has cores. They start Python hundreds of times, and
 # each would compile the source again if it could keep no bytecode.
 test: .venv/installed-dev  ## Run the tests; pass pytest's options in ARGS
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 4 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -67,7 +67,11 @@ def long_ones_first(items, workers):
 def pytest_collection_finish():
     # The collector need not search the imported modules at all, nor a test's objects many times over.
     gc.freeze()
-    gc.set_threshold(20_000, 5, 5)
+    gc.set_threshold(100_000, 10, 10)
+
+
+def pytest_runtest_logfinish():
+    gc.collect(0)  # Now that the test's servers are garbage, and before they would count as old.
 
 
 @pytest.hookimpl(wrapper=True)

@@ -78,7 +78,7 @@ class Load:
         stop = threading.Event()
 
         def repeat(job):
-            while not stop.wait(0.1):
+            while not stop.wait(0.25):
                 self.statuses[job.__name__].append(self.attempt(job))
 
         with ThreadPoolExecutor(len(self.jobs)) as pool:

@@ -8,10 +8,8 @@ from tempfile import NamedTemporaryFile
 
 from authserver.__main__ import main
 
-# What the command imports only once it needs it. Not prometheus_client, which reads the environment on import.
-_LATE_IMPORTS = ["granian", "alembic.command", "authserver.storage.postgres", "authserver.storage.redis_store"]
 _context = multiprocessing.get_context("forkserver")
-_context.set_forkserver_preload([__name__, *_LATE_IMPORTS])
+_context.set_forkserver_preload([__name__, "tests.support.warm_start"])
 
 
 class Process:

@@ -3,7 +3,7 @@
 A test's server lives for a moment, so the servers of one test process share the results. Each is stored under what it
 was made from.
 
-A server in another process, as from `Server.spawn`, shares nothing.
+A server in another process, as from `Server.spawn`, shares only what warm_start.py prepares.
 """
 
 import copy
@@ -22,7 +22,7 @@ from authserver.rendering import locales
 from authserver.storage.database import Database
 
 
-def _share_routes(assign):
+def share_routes(assign):
     compile_rule, compiled = Rule.compile, {}
 
     def compile_once(rule):
@@ -92,5 +92,5 @@ def share(assign):
     _share_yaml_trees(assign)
     _share_catalogues(assign)
     _share_statements(assign)
-    _share_routes(assign)
+    share_routes(assign)
     _share_signing_keys(assign)
