@@ -1,22 +1,21 @@
-"""Hypothesis strategies that spoil a sound request, and a client that sends it byte for byte."""
+"""Ways to spoil a sound request, and a client that sends it byte for byte.
+
+They draw from a seeded `Random`. The server has state, so Hypothesis could shrink nothing, and its draws would cost
+more than the requests do.
+"""
 
 import http.client
 import json
-import operator
 import re
 from contextlib import closing
+from random import Random
 from urllib.parse import quote, urlsplit
 
-import pytest
 from bs4 import BeautifulSoup
-from hypothesis import HealthCheck, Phase, given, seed, settings
-from hypothesis import strategies as st
 
 from tests.protocol.wire import b64
 from tests.support.visitor import TIMEOUT
 
-# The server's own threads use `random` while Hypothesis draws.
-QUIET = pytest.mark.filterwarnings("ignore:Do not use the `random` module")
 FORM = "application/x-www-form-urlencoded"
 # As they go over the wire, so some are not UTF-8 and some are not percent-encoded properly.
 MISENCODED = ["%", "%zz", "%00", "%ff%fe", "%ed%a0%80", "%c0%af", "%25%32%30", "%u00e9", "a%0d%0aLocation:%20x", "=&=&"]
@@ -26,20 +25,10 @@ ODD = [
     *("https://evil.example/", "//evil.example", "/\\evil.example", "https://notes.example@evil.example/callback"),
     *("javascript:alert(1)", "http://[", "https://notes.example:99999/", "dyn-" + "a" * 22, "a.web"),
 ]
-_UNITS, _HUGE = ["a", "é", "1 ", "@"], [300, 3000, 9000]
-
-_any_text = st.text(max_size=12)
-texts = st.sampled_from(ODD) | _any_text
-huge = st.builds(operator.mul, st.sampled_from(_UNITS), st.sampled_from(_HUGE))
-json_values = st.recursive(
-    st.none()
-    | st.booleans()
-    | st.sampled_from([0, -1, 2**70, 1.5, 1e308, float("nan"), "\0", "\ud800"])
-    | texts
-    | huge,
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["keys", "kty", "value", ""]), inner),
-    max_leaves=3,
-)
+_UNITS = ["a", "é", "1 ", "@"]
+# Where each range of code points ends: controls, ASCII, Latin and marks, the other scripts, the astral planes.
+_CODE_POINTS = [0x20, 0x80, 0x80, 0x370, 0xD800, 0x110000]
+_JSON_CONSTANTS = [None, True, False, 0, -1, 2**70, 1.5, 1e308, float("nan"), "\0", "\ud800"]
 _HEADERS = ["Authorization", "DPoP", "Origin", "Cookie", "Accept", "Accept-Language", "User-Agent", "X-Forwarded-For"]
 _HEADER_VALUES = [
     "",
@@ -53,15 +42,42 @@ _HEADER_VALUES = [
     ";q=x,",
     "a" * 4000,
 ]
-headers = st.dictionaries(st.sampled_from(_HEADERS), st.sampled_from(_HEADER_VALUES), max_size=1)
-# For choices among what only the caller knows. A strategy made for each would cost more than the request does.
-chances = st.randoms(use_true_random=True)
 
 
-def for_examples(count, label=""):
-    """Runs the decorated function at once, on that many seeded draws. The server has state, so nothing is shrunk."""
-    options = settings(max_examples=count, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-    return lambda check: seed(label)(options(given(st.data())(lambda data: check(data))))()
+def examples(count, label=""):
+    """A source of chance for each example."""
+    return (Random(f"{label} {number}") for number in range(count))
+
+
+def any_text(chance):
+    points = (chance.randrange(chance.choice(_CODE_POINTS)) for _ in range(chance.randint(0, 12)))
+    return "".join(chr(point) for point in points if not 0xD800 <= point <= 0xDFFF)
+
+
+def huge_text(chance):
+    return chance.choice(_UNITS) * chance.choice([300, 3000, 9000])
+
+
+def json_value(chance, depth=2):
+    weights = {"constant": 6, "odd": 4, "any": 2, "huge": 1, "list": depth, "object": depth}
+    match chance.choices([*weights], [*weights.values()])[0]:
+        case "constant":
+            return chance.choice(_JSON_CONSTANTS)
+        case "odd":
+            return chance.choice(ODD)
+        case "any":
+            return any_text(chance)
+        case "huge":
+            return huge_text(chance)
+        case "list":
+            return [json_value(chance, depth - 1) for _ in range(chance.randint(0, 2))]
+        case _:
+            names = chance.sample(["keys", "kty", "value", ""], chance.randint(0, 3))
+            return {name: json_value(chance, depth - 1) for name in names}
+
+
+def odd_header(chance):
+    return {chance.choice(_HEADERS): chance.choice(_HEADER_VALUES)}
 
 
 def cookies_of(visitor):
@@ -72,49 +88,46 @@ def as_form(fields):
     return "&".join(f"{name}={quote(str(value))}" for name, value in fields.items())
 
 
-def odd_value(draw, chance, *, is_readable):
+def odd_value(chance, *, is_readable):
     """As it goes over the wire. Long values are rare, because a few of them are past the limit on a URL."""
     weights = {"odd": 14, "any": 5, "long": 1} | ({} if is_readable else {"misencoded": 8, "huge": 2})
     match chance.choices([*weights], [*weights.values()])[0]:
         case "odd":
             return quote(chance.choice(ODD))
         case "any":
-            return quote(draw(_any_text))
+            return quote(any_text(chance))
         case "misencoded":
             return chance.choice(MISENCODED)
-        case kind:
-            return quote(chance.choice(_UNITS) * (300 if kind == "long" else chance.choice(_HUGE)))
+        case "long":
+            return quote(chance.choice(_UNITS) * 300)
+        case _:
+            return quote(huge_text(chance))
 
 
-@st.composite
-def spoiled_form(draw, fields, most=2):
+def spoiled_form(chance, fields, most=2):
     """With some parameters missing, repeated or replaced."""
-    chance, pairs = draw(chances), {name: [quote(str(value))] for name, value in fields.items()}
+    pairs = {name: [quote(str(value))] for name, value in fields.items()}
     # One value that cannot be parsed stops the request at the door, so most requests have none.
     is_readable = chance.random() < 0.75
     for name in chance.choices(sorted(fields), k=chance.randint((most + 1) // 2, most)):
-        sound, odd = pairs[name], [odd_value(draw, chance, is_readable=is_readable)]
+        sound, odd = pairs[name], [odd_value(chance, is_readable=is_readable)]
         pairs[name] = chance.choice([odd, odd, [], sound * 2, sound + odd, odd + sound])
     return "&".join(f"{name}={value}" for name in pairs for value in pairs[name])
 
 
-@st.composite
-def spoiled_object(draw, members, most=2):
-    chance = draw(chances)
+def spoiled_object(chance, members, most=2):
     names = chance.choices(sorted(members), k=chance.randint(1, most))
     return {name: value for name, value in members.items() if name not in names} | {
-        name: draw(json_values) for name in names if chance.randrange(4)
+        name: json_value(chance) for name in names if chance.randrange(4)
     }
 
 
-@st.composite
-def spoiled_body(draw, fields, most=2, mostly="form"):
+def spoiled_body(chance, fields, most=2, mostly="form"):
     """The content type and the bytes."""
-    chance = draw(chances)
     kind = chance.choice([mostly] * 5 + ["form", "json", "multipart", "noise"])
     if kind == "json":
-        return "application/json", json.dumps(draw(spoiled_object(fields, most))).encode()
-    form = draw(spoiled_form(fields, most))
+        return "application/json", json.dumps(spoiled_object(chance, fields, most)).encode()
+    form = spoiled_form(chance, fields, most)
     if kind == "form":
         return FORM, form.encode()
     if kind == "multipart":
@@ -132,20 +145,19 @@ def spoiled_body(draw, fields, most=2, mostly="form"):
     return chance.choice(types), chance.choice([chance.randbytes(chance.randint(0, 20)), form.encode("utf-16")])
 
 
-@st.composite
-def damaged(draw, token):
+def damaged(chance, token):
     """Never the same credential in another spelling."""
-    chance, at = draw(chances), draw(st.integers(1, len(token) - 3))
+    at = chance.randint(1, len(token) - 3)
     other = chance.choice([c for c in "AB.%é " if c != token[at]])
     choices = [token[:at], token[at:], token[:at] + other + token[at + 1 :], token * 2]
     if token.count(".") == 2:
         header, payload, signature = token.split(".")
-        junk = b64(json.dumps(draw(json_values)).encode())
+        junk = b64(json.dumps(json_value(chance)).encode())
         name = chance.choice(["alg", "kid", "jwk", "crit", "b64", "typ"])
-        odd_header = b64(json.dumps({"alg": "RS256", name: draw(json_values)}).encode())
+        changed = b64(json.dumps({"alg": "RS256", name: json_value(chance)}).encode())
         none = b64(b'{"alg":"none"}')
         choices += [f"{junk}.{payload}.{signature}", f"{header}.{junk}.{signature}", f"{header}.{payload}."]
-        choices += [f"{odd_header}.{payload}.{signature}", f"{none}.{payload}.", f"{token}.e30.e30"]
+        choices += [f"{changed}.{payload}.{signature}", f"{none}.{payload}.", f"{token}.e30.e30"]
     return chance.choice(choices)
 
 

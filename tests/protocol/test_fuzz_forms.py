@@ -7,10 +7,8 @@ import pytest
 from werkzeug import Response
 
 from tests.protocol import mutations
-from tests.protocol.mutations import Answer, as_form, check_harmless, for_examples
+from tests.protocol.mutations import Answer, as_form, check_harmless, examples
 from tests.support.visitor import query_of
-
-pytestmark = mutations.QUIET
 
 PASSWORDS = dict.fromkeys(["password", "password_confirmation"], "another long passphrase")
 
@@ -63,10 +61,8 @@ def test_spoiled_fields_do_no_harm(make_server, mailbox, reach):
     visitor = server.visitor()
     action, fields = reach(server, visitor, mailbox)
 
-    @for_examples(40, reach.__name__)
-    def _(data):
-        nonlocal visitor, action, fields
-        answer = post(server, visitor, action, *data.draw(mutations.spoiled_body(fields)))
+    for chance in examples(40, reach.__name__):
+        answer = post(server, visitor, action, *mutations.spoiled_body(chance, fields))
         check_harmless(server, answer, ["https://notes.example/xdcomm.html"])
         assert not answer.has_token, answer
         if answer.status < 400:
@@ -84,11 +80,10 @@ def test_a_spoiled_return_from_an_upstream_provider_signs_no_one_in(make_server,
     server = make_server(upstreams={"work": upstream}, rate_limits={"enabled": False})
     visitor = server.visitor()
 
-    @for_examples(40)
-    def _(data):
+    for chance in examples(40):
         state = query_of(visitor.get("/login/upstream/work").location)["state"]
-        outcome = data.draw(mutations.chances).choice([{"code": "c"}, {"code": "c", "error": ""}])
-        query = data.draw(mutations.spoiled_form({"state": state, "iss": receiver.url} | outcome))
+        outcome = chance.choice([{"code": "c"}, {"code": "c", "error": ""}])
+        query = mutations.spoiled_form(chance, {"state": state, "iss": receiver.url} | outcome)
         headers = {"Cookie": mutations.cookies_of(visitor)}
         answer = Answer(server, "GET", f"/login/upstream/work/callback?{query}", headers=headers)
         # This provider gives no token, which is its fault and not ours.

@@ -5,15 +5,12 @@ import secrets
 import time
 
 import pytest
-from hypothesis import strategies as st
 from joserfc import jws
 
 from tests.protocol import mutations
-from tests.protocol.mutations import FORM, Answer, as_form, check_harmless, for_examples
+from tests.protocol.mutations import FORM, Answer, as_form, check_harmless, examples
 from tests.protocol.wire import ACCESS_TOKEN, DEVICE_CODE, NOTES, TOKEN_EXCHANGE, b64, signer
 from tests.support.app import App
-
-pytestmark = mutations.QUIET
 
 EXAMPLES = 40
 SECRET = {"client_id": "web", "client_secret": "web-secret"}
@@ -124,9 +121,8 @@ def test_spoiled_parameters_do_no_harm(scene, name):
     assert succeeded(scene.send(path, fields))
     path, fields = getattr(scene, name)()
 
-    @for_examples(EXAMPLES)
-    def _(data):
-        answer = scene.post(path, *data.draw(mutations.spoiled_body(fields)))
+    for chance in examples(EXAMPLES, name):
+        answer = scene.post(path, *mutations.spoiled_body(chance, fields))
         if answer.location.startswith(scene.server.issuer):
             page = scene.visitor.get(answer.location)
             assert page.status < 500
@@ -155,9 +151,8 @@ def test_spoiled_parameters_do_no_harm(scene, name):
 def test_a_damaged_credential_gets_no_token(scene, name, credential):
     path, fields = getattr(scene, name)()
 
-    @for_examples(EXAMPLES)
-    def _(data):
-        answer = scene.send(path, fields | {credential: data.draw(mutations.damaged(fields[credential]))})
+    for chance in examples(EXAMPLES, f"{name} {credential}"):
+        answer = scene.send(path, fields | {credential: mutations.damaged(chance, fields[credential])})
         assert not (succeeded(answer) or answer.has_token), answer
 
     sound = scene.send(path, fields)
@@ -168,9 +163,8 @@ def test_a_damaged_credential_gets_no_token(scene, name, credential):
 def test_a_damaged_proof_gets_no_token(scene):
     proof = signer().proof(f"{scene.server.issuer}/oauth/token")["DPoP"]
 
-    @for_examples(EXAMPLES)
-    def _(data):
-        assert not scene.send(*scene.credentials(), {"DPoP": data.draw(mutations.damaged(proof))[:8000]}).has_token
+    for chance in examples(EXAMPLES):
+        assert not scene.send(*scene.credentials(), {"DPoP": mutations.damaged(chance, proof)[:8000]}).has_token
 
     assert scene.send(*scene.credentials(), {"DPoP": proof}).has_token
 
@@ -178,9 +172,8 @@ def test_a_damaged_proof_gets_no_token(scene):
 def test_a_damaged_logout_hint_neither_signs_out_nor_leads_back(scene):
     path, fields = scene.logout()
 
-    @for_examples(EXAMPLES)
-    def _(data):
-        hint = data.draw(mutations.damaged(fields["id_token_hint"]))
+    for chance in examples(EXAMPLES):
+        hint = mutations.damaged(chance, fields["id_token_hint"])
         assert scene.visitor.post(path, data=fields | {"id_token_hint": hint}).location is None
 
     assert scene.visitor.is_signed_in
@@ -204,12 +197,11 @@ def test_well_signed_jwts_with_spoiled_members_do_no_harm(scene, kind):
 
     assert send(header, claims | {"jti": "first"}).has_token
 
-    @for_examples(EXAMPLES * 2)
-    def _(data):
+    for chance in examples(EXAMPLES * 2, kind):
         fresh = claims | {"jti": "placeholder"}
-        spoiled = data.draw(mutations.spoiled_object(fresh))
+        spoiled = mutations.spoiled_object(chance, fresh)
         spoiled |= {"jti": secrets.token_hex()} if spoiled.get("jti") == "placeholder" else {}
-        send(data.draw(st.just(header) | mutations.spoiled_object(header, 1)), spoiled)
+        send(chance.choice([header, mutations.spoiled_object(chance, header, 1)]), spoiled)
 
 
 def test_spoiled_metadata_registers_nothing_that_breaks_the_server(scene):
@@ -222,10 +214,9 @@ def test_spoiled_metadata_registers_nothing_that_breaks_the_server(scene):
     document |= {name: own[name] for name in ("client_id", "client_secret")}
     bearer, registered = {"Authorization": f"Bearer {own['registration_access_token']}"}, []
 
-    @for_examples(EXAMPLES * 3)
-    def _(data):
-        method, path = data.draw(st.sampled_from([("POST", ""), ("PUT", f"/{own['client_id']}")]))
-        body = json.dumps(data.draw(mutations.spoiled_object(document))).encode()
+    for chance in examples(EXAMPLES * 3):
+        method, path = chance.choice([("POST", ""), ("PUT", f"/{own['client_id']}")])
+        body = json.dumps(mutations.spoiled_object(chance, document)).encode()
         answer = Answer(server, method, f"/oauth/register{path}", body, bearer)
         assert answer.status < 500, answer
         if answer.status < 400:

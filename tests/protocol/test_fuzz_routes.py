@@ -7,10 +7,8 @@ import pytest
 
 from authserver.api.dispatcher import Dispatcher
 from tests.protocol import mutations
-from tests.protocol.mutations import Answer, check_harmless, for_examples
+from tests.protocol.mutations import Answer, check_harmless, examples
 from tests.support.visitor import query_of
-
-pytestmark = mutations.QUIET
 
 EXAMPLES = 12
 PASSWORD = "another long passphrase"
@@ -68,32 +66,30 @@ def server(make_server, monkeypatch):
     return server
 
 
-def filled(draw, chance, pattern, known):
+def filled(chance, pattern, known):
     def fill(match):
         choices = re.findall(r"any\((.*)\)", match[0])
         sound = choices[0].split(", ") if choices else [known.get(match[0], "someone")]
-        return chance.choice(sound) if chance.randrange(4) else mutations.odd_value(draw, chance, is_readable=False)
+        return chance.choice(sound) if chance.randrange(4) else mutations.odd_value(chance, is_readable=False)
 
     return re.sub(r"<[^>]*>|\{\w+\}", fill, pattern)
 
 
-def throw(server, data, method, pattern, headers, known=(), keep=""):
+def throw(server, chance, method, pattern, headers, known=(), keep=""):
     """`keep` is a part of the query that stays sound."""
-    fields, chance = FIELDS | dict(known), data.draw(mutations.chances)
-    path = filled(data.draw, chance, pattern, {"{id}": fields.get("uid", "someone")})
+    fields = FIELDS | dict(known)
+    path = filled(chance, pattern, {"{id}": fields.get("uid", "someone")})
     if "flow" in fields and chance.randrange(2):
         del fields["flow"]  # With it, `next` and `return_url` are not looked at.
     # The admin API refuses a query parameter that the operation does not take.
     in_url = {name: fields[name] for name in server.queries.get((method, pattern), fields)}
     spoils_query = in_url and (method == "GET" or chance.randrange(2))
-    query = (
-        data.draw(mutations.spoiled_form(in_url, len(in_url) // 6 + 1)) if spoils_query else mutations.as_form(in_url)
-    )
-    headers, body = headers | (data.draw(mutations.headers) if chance.randrange(4) == 0 else {}), None
+    query = mutations.spoiled_form(chance, in_url, len(in_url) // 6 + 1) if spoils_query else mutations.as_form(in_url)
+    headers, body = headers | (mutations.odd_header(chance) if chance.randrange(4) == 0 else {}), None
     if method != "GET":
         document = DOCUMENTS.get(f"{method} {pattern}")
-        bodies = mutations.spoiled_body(document, 2, "json") if document else mutations.spoiled_body(fields, 8)
-        headers["Content-Type"], body = data.draw(bodies)
+        sound, most, kind = (document, 2, "json") if document else (fields, 8, "form")
+        headers["Content-Type"], body = mutations.spoiled_body(chance, sound, most, kind)
     answer = Answer(server, method, f"{path}?{query}&{keep}", body, headers)
     check_harmless(server, answer, sent_return_url=True)
     assert not answer.has_token, answer
@@ -123,11 +119,8 @@ class Browser:
 def test_pages(server, signed_in, with_csrf):
     browser, accepted = Browser(server, signed_in=signed_in), set()
     for method, pattern in server.routes["pages"]:
-
-        @for_examples(EXAMPLES if with_csrf else EXAMPLES // 4, f"{method} {pattern} {signed_in}")
-        def _(data, method=method, pattern=pattern):
-            nonlocal browser
-            answer = throw(server, data, method, pattern, browser.headers, browser.known, browser.csrf * with_csrf)
+        for chance in examples(EXAMPLES if with_csrf else EXAMPLES // 4, f"{method} {pattern} {signed_in}"):
+            answer = throw(server, chance, method, pattern, browser.headers, browser.known, browser.csrf * with_csrf)
             if answer.status < 400 and "/login" not in answer.location:
                 accepted.add(f"{method} {pattern}")
             assert signed_in or not re.search(r"[?#&]code=", answer.location), answer
@@ -152,9 +145,8 @@ def test_api(server, caller):
         known = {"uid": server.add_user(f"user{number}@example.com").id}
         is_open_to_caller = (caller == "an admin") == pattern.startswith("/api/")
 
-        @for_examples(EXAMPLES * 2 if is_open_to_caller else 3, f"{method} {pattern} {caller}")
-        def _(data, method=method, pattern=pattern, known=known):
-            if throw(server, data, method, pattern, headers, known).status < 400:
+        for chance in examples(EXAMPLES * 2 if is_open_to_caller else 3, f"{method} {pattern} {caller}"):
+            if throw(server, chance, method, pattern, headers, known).status < 400:
                 accepted.add(f"{method} {pattern}")
 
     assert ("GET /api/users/{id}" in accepted) == (caller == "an admin")
