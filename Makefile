@@ -7,7 +7,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 run: .venv/installed  ## Start the demo
 	$(BIN)/authserver demo
 
-# Tests often wait, so there are more workers than a small machine has cores. They start Python hundreds of times, and
+# Tests often wait, so there are more workers than a small machine has cores. They start Python many times, and
 # each would compile the source again if it could keep no bytecode.
 test: .venv/installed-dev  ## Run the tests; pass pytest's options in ARGS
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 3 --dist worksteal $(ARGS)

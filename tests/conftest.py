@@ -54,12 +54,16 @@ def pytest_collection_modifyitems(config, items):
 
 
 def long_ones_first(items, workers):
-    """Each worker gets an equal stretch of the list. A long test at the end of one would leave the others idle."""
+    """Each worker gets an equal stretch of the list. A long test at the end of one would leave the others idle.
+
+    Those of one folder go to one worker, so that all workers do not wait at once for the same install or time-out.
+    """
     long = [item for item in items if item.get_closest_marker("long")]
+    folders = sorted({item.path.parent for item in long})
     ordered = [item for item in items if not item.get_closest_marker("long")]
     start = 0
     for worker in range(workers):
-        ordered[start:start] = long[worker::workers]
+        ordered[start:start] = [item for item in long if item.path.parent in folders[worker::workers]]
         start += (len(items) - start) // (workers - worker)
     return ordered
 

@@ -6,6 +6,7 @@ import pytest
 
 from tests.cost import journeys, texts
 from tests.cost.sweep import sweep_of
+from tests.support.effort import IS_THOROUGH
 
 # A sample, to show that the crawler gets behind codes, links and sessions, and finds what no page shows.
 EXPECTED = {
@@ -33,7 +34,8 @@ def test_no_text_gets_a_500(make_server, receiver):
             draw = random.Random(f"{target} {slot.name}")
             at_the_limit = draw.sample(texts.CLASSIC, 1) if slot.is_common else texts.CLASSIC
             tries = [(shape, slot.room) for shape in at_the_limit]
-            for shape, size in [*tries, (draw.choice(list(texts.SHAPES)), draw.choice(texts.SIZES))]:
+            tries.append((draw.choice(list(texts.SHAPES)), draw.choice(texts.SIZES)))
+            for shape, size in tries if IS_THOROUGH else draw.sample(tries, 1):
                 if sweep.send(target, slot.filled(texts.SHAPES[shape], size)).is_fault:
                     faults.append(f"{target}, {slot.name}: {size} bytes of {shape}")
     assert faults == []

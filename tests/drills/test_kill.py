@@ -13,9 +13,10 @@ import pytest
 import requests
 
 from tests.support.accounts import NEW_PASSWORD, ask_for_recovery, give_details
+from tests.support.effort import IS_THOROUGH
 from tests.support.waiting import wait_for
 
-KILLS = 20
+KILLS = 20 if IS_THOROUGH else 5
 
 
 class Actor:
@@ -131,7 +132,7 @@ def work_and_kill(process, actors, killed, delay):
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("stores", ["sqlite", "postgres"])
 @pytest.mark.long
-def test_twenty_kills(configure, mailbox, stores):
+def test_repeated_kills(configure, mailbox, stores):
     server = configure(stores=stores, rate_limits={"enabled": False}, tokens={"refresh_grace_seconds": 0})
     process, chance, promised = server.spawn(), random.Random(1), Counter()
     for kill in range(KILLS):

@@ -15,7 +15,7 @@ from tests.support.server import ROOT, Server, clean_environment
 from tests.support.visitor import TIMEOUT, Visitor
 from tests.support.waiting import free_port, wait_for
 
-pytestmark = pytest.mark.timeout(900)  # The first test waits for pip.
+pytestmark = [pytest.mark.long, pytest.mark.timeout(900)]  # The first test waits for pip.
 
 
 class Site:

@@ -7,7 +7,7 @@ import pytest
 from tests.support.server import clean_environment
 from tests.testing.guide import write_project
 
-pytestmark = pytest.mark.timeout(900)  # It may be the one to wait for pip.
+pytestmark = [pytest.mark.long, pytest.mark.timeout(900)]  # It may be the one to wait for pip.
 
 
 def test_the_example_tests_a_flask_app_and_only_a_project_that_asks_loads_the_server(from_wheel, tmp_path):
