@@ -117,3 +117,5 @@ def test_no_screen_has_an_accessibility_fault_breaks_the_csp_or_overflows(make_s
         is_wide = tab.evaluate("document.documentElement.scrollWidth") > viewport["width"]
         faults[name] = tab.evaluate("violations") + axe_violations(tab) + ["overflows"] * is_wide
     assert {name: found for name, found in faults.items() if found} == {}
+    name, admin = tab.locator(".brand").get_by_text("authserver"), tab.locator(".who")
+    assert name.bounding_box()["height"] < 1.5 * admin.bounding_box()["height"], "the name is broken over two lines"
