@@ -26,7 +26,7 @@ ODD = [
     *("javascript:alert(1)", "http://[", "https://notes.example:99999/", "dyn-" + "a" * 22, "a.web"),
 ]
 _UNITS = ["a", "é", "1 ", "@"]
-# Where each range of code points ends: controls, ASCII, Latin and marks, the other scripts, the astral planes.
+# A character is drawn from below one of these limits, so that controls and ASCII are as common as the astral planes.
 _CODE_POINTS = [0x20, 0x80, 0x80, 0x370, 0xD800, 0x110000]
 _JSON_CONSTANTS = [None, True, False, 0, -1, 2**70, 1.5, 1e308, float("nan"), "\0", "\ud800"]
 _HEADERS = ["Authorization", "DPoP", "Origin", "Cookie", "Accept", "Accept-Language", "User-Agent", "X-Forwarded-For"]

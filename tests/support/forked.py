@@ -3,8 +3,8 @@
 import multiprocessing
 import os
 import sys
+import tempfile
 from subprocess import CompletedProcess, TimeoutExpired
-from tempfile import NamedTemporaryFile
 
 from authserver.__main__ import main
 
@@ -32,7 +32,7 @@ class Process:
 
 
 def run(arguments, folder, environment, stdin, timeout):
-    with NamedTemporaryFile("r") as stdout, NamedTemporaryFile("r") as stderr:
+    with tempfile.NamedTemporaryFile("r") as stdout, tempfile.NamedTemporaryFile("r") as stderr:
         process = Process(arguments, folder, environment, stdout.name, stderr.name, stdin)
         try:
             return CompletedProcess(process.args, process.wait(timeout), stdout.read(), stderr.read())
@@ -45,6 +45,7 @@ def _child(arguments, folder, environment, stdin, stdout, stderr):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    tempfile.tempdir = None  # So that it reads the environment again.
     multiprocessing.set_start_method(None, force=True)  # Or Granian would start its workers in our way.
     sys.path.insert(0, str(folder))  # As `python -m` does, for plugins.
     sys.argv[1:] = arguments

@@ -110,7 +110,7 @@ class Server:
         """
         port = port or self.port
         arguments = ["serve", "--port", str(port), "--workers", str(workers)]
-        environment = clean_environment(**environment)
+        environment = clean_environment(TMPDIR=str(self.folder)) | environment  # A killed server cleans nothing up.
         with (self.folder / "server.log").open("ab") as log:
             if new_python:
                 options = {"cwd": self.folder, "env": environment, "stdout": log, "stderr": log}
