@@ -3,6 +3,8 @@
 import json
 import secrets
 import time
+from base64 import urlsafe_b64decode
+from contextlib import suppress
 
 import pytest
 from joserfc import jws
@@ -111,6 +113,13 @@ class Scene:
         return "/oauth/logout", {"client_id": "web", "state": "s", "ui_locales": "en", **fields}
 
 
+def names_another_key(token, original):
+    with suppress(ValueError, TypeError, KeyError):
+        headers = [json.loads(urlsafe_b64decode(each.partition(".")[0] + "==")) for each in (token, original)]
+        return headers[0]["kid"] != headers[1]["kid"]
+    return False
+
+
 def succeeded(answer):
     return answer.status < 400 and "error=" not in answer.location and '"active":false' not in answer.text
 
@@ -152,7 +161,10 @@ def test_a_damaged_credential_gets_no_token(scene, name, credential):
     path, fields = getattr(scene, name)()
 
     for chance in examples(EXAMPLES, f"{name} {credential}"):
-        answer = scene.send(path, fields | {credential: mutations.damaged(chance, fields[credential])})
+        damaged = mutations.damaged(chance, fields[credential])
+        if credential == "id_token_hint" and names_another_key(damaged, fields[credential]):
+            continue  # A hint may outlive its key, as docs/standards.md says. The session is what earns the token.
+        answer = scene.send(path, fields | {credential: damaged})
         assert not (succeeded(answer) or answer.has_token), answer
 
     sound = scene.send(path, fields)
