@@ -140,7 +140,7 @@ def test_repeated_kills(configure, mailbox, stores):
         kinds = (SignUps, Refreshes, PasswordChanges, Recoveries)
         actors = [kind(server, mailbox, f"{kind.__name__.lower()}{kill}", killed) for kind in kinds]
         work_and_kill(process, actors, killed, chance.uniform(0, 0.3))
-        process = server.spawn()
+        process = server.spawn(new_python=IS_THOROUGH or kill == 0)
         for actor in actors:
             actor.verify()
             promised += actor.promised

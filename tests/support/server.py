@@ -103,11 +103,13 @@ class Server:
         self._http = serve_in_thread(self.flask, self.port)
         return self
 
-    def spawn(self, *, port=None, workers=1, wait=True, new_python=False, **environment):
+    def spawn(self, *, port=None, workers=1, wait=True, new_python=None, **environment):
         """As `authserver serve`. Call again with another port for a second server on the same stores.
 
-        The process is forked with the package imported, unless `new_python` is set.
+        The first is forked with the package imported. Later ones start a new Python, because two forks would agree on
+        whatever is made on import, as real servers do not. `new_python` overrules both.
         """
+        new_python = bool(self.processes) if new_python is None else new_python
         port = port or self.port
         arguments = ["serve", "--port", str(port), "--workers", str(workers)]
         environment = clean_environment(TMPDIR=str(self.folder)) | environment  # A killed server cleans nothing up.
