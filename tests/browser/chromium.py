@@ -22,11 +22,12 @@ FLAGS = [
     # Whatever a page asks for, only loopback can be reached.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ]
-# The whole browser loads two pages for the address bar of each window, in a second of the processor. Only the last
-# such flag counts, so this one repeats the features that Playwright needs off.
+# The whole browser loads two pages for the address bar of each window, in a second of the processor. This flag
+# replaces Playwright's own, so it repeats those features that would disturb a test or call out. The others stay on.
 WITHOUT_ADDRESS_BAR = (
     "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,"
-    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,PaintHolding"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,PaintHolding,"
+    "HttpsFirstBalancedModeAutoEnable,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch"
 )
 
 
@@ -35,7 +36,7 @@ def chromium(*flags, whole=False):
     """A headless browser, or a skip when none is installed.
 
     It is the headless shell if that is installed: the same engine at half the cost. Ask for the `whole` browser to
-    test what lies outside the engine, such as its cookie settings and passkey prompts.
+    test what lies outside the engine, such as its cookie settings.
 
     Playwright runs an event loop in this thread until the block ends, and meanwhile `asyncio.run` fails here.
     So hold it for one test or one module, never for the whole run.

@@ -1,4 +1,7 @@
-"""No text in any place of any request gets a 500. The benchmark's `cost` part times the same requests."""
+"""No text in any place of any request gets a 500. The benchmark's `cost` part times the same requests.
+
+Unless the run is thorough, each place gets one text. A place that few routes have gets it at the size limit.
+"""
 
 import random
 
@@ -22,7 +25,7 @@ EXPECTED = {
 }
 
 
-@pytest.mark.timeout(900)  # It takes half a minute of the processor, and far longer on a busy machine.
+@pytest.mark.timeout(900)  # A thorough run takes up to a minute, and far longer on a busy machine.
 @pytest.mark.long
 def test_no_text_gets_a_500(make_server, receiver):
     clients, settings = journeys.configuration(receiver)
@@ -35,7 +38,9 @@ def test_no_text_gets_a_500(make_server, receiver):
             at_the_limit = draw.sample(texts.CLASSIC, 1) if slot.is_common else texts.CLASSIC
             tries = [(shape, slot.room) for shape in at_the_limit]
             tries.append((draw.choice(list(texts.SHAPES)), draw.choice(texts.SIZES)))
-            for shape, size in tries if IS_THOROUGH else draw.sample(tries, 1):
+            if not IS_THOROUGH:
+                tries = draw.sample(tries if slot.is_common else tries[:-1], 1)
+            for shape, size in tries:
                 if sweep.send(target, slot.filled(texts.SHAPES[shape], size)).is_fault:
                     faults.append(f"{target}, {slot.name}: {size} bytes of {shape}")
     assert faults == []

@@ -61,7 +61,7 @@ def add_at_signup(core: Core, tx: Connection, caller: Caller, user_id: str, kind
     return _new_backup_codes(core, tx, user_id)
 
 
-def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete) -> None:
+def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete, were_lost: bool = False) -> None:
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
         if not sum(tx.execute(statement).rowcount for statement in rows):
@@ -73,7 +73,7 @@ def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete
             # A client that requires a factor then asks for a new one.
             methods = sa.func.replace(tables.sessions.c.methods, f" {MULTI_FACTOR}", "")
             tx.execute(tables.sessions.update().where(tables.sessions.c.user_id == user_id).values(methods=methods))
-        if kind == "all":  # The factors were lost, and whoever has the device may be signed in with it.
+        if were_lost:  # Whoever has the device may be signed in with it.
             revocation.end_all(core, tx, user_id)
         messages.notify(core, tx, caller, user, "second_factor_removed")
         events.record(core, tx, caller, "second_factor_removed", user_id, kind=kind)
@@ -82,7 +82,7 @@ def remove(core: Core, caller: Caller, user_id: str, kind: str, *rows: sa.Delete
 def remove_all(core: Core, caller: Caller, user_id: str) -> None:
     """For an admin, when a user has lost every factor."""
     rows = [table.delete().where(table.c.user_id == user_id) for table in FACTOR_TABLES]
-    remove(core, caller, user_id, "all", *rows)
+    remove(core, caller, user_id, "all", *rows, were_lost=True)
 
 
 def renew_backup_codes(core: Core, caller: Caller, user_id: str) -> list[str]:
