@@ -209,6 +209,7 @@ def test_a_flood_with_the_cookie_of_one_account_does_not_fill_the_line_of_known_
         monkeypatch.setattr(pacing, "HEAD_START_SECONDS", 0)
         assert server.sign_in(visitor=owner).visitor.is_signed_in
         assert stuck.begun == ["stuck", "stuck", server.PASSWORD]
+        monkeypatch.setattr(pacing, "HEAD_START_SECONDS", 60)  # Or the two that are left would start together.
     assert stuck.begun[3:] == ["waits", "again"]
 
 
