@@ -133,7 +133,7 @@ def test_apples_post_counts_once_and_only_in_the_browser_that_left(federate):
     provider, server = federate(Apple)
     leaving, other = login(server).follow(provider.button), login(server).follow(provider.button)
     onward = provider.post_back(leaving).location
-    assert "Pat" not in onward
+    assert "firstName" not in onward  # The name itself is so short that the sealed text can hold it by chance.
     for stranger in (other.visitor, server.visitor()):
         assert (stranger.get(onward).status, stranger.is_signed_in) == (400, False)
     assert leaving.visitor.get(onward).visitor.is_signed_in
