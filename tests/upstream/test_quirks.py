@@ -1,7 +1,9 @@
 """Where each provider differs: what it vouches for, how it names people, and how it answers."""
 
 import json
+import re
 import time
+from urllib.parse import unquote
 
 import pytest
 from joserfc import jwt
@@ -133,7 +135,8 @@ def test_apples_post_counts_once_and_only_in_the_browser_that_left(federate):
     provider, server = federate(Apple)
     leaving, other = login(server).follow(provider.button), login(server).follow(provider.button)
     onward = provider.post_back(leaving).location
-    assert "firstName" not in onward  # The name itself is so short that the sealed text can hold it by chance.
+    # As whole words, because the sealed text can hold three letters by chance.
+    assert not {"Pat", "firstName"} & set(re.findall(r"[\w-]+", unquote(onward)))
     for stranger in (other.visitor, server.visitor()):
         assert (stranger.get(onward).status, stranger.is_signed_in) == (400, False)
     assert leaving.visitor.get(onward).visitor.is_signed_in
