@@ -28,7 +28,7 @@ from authserver.messaging.outbox import Outbox
 from authserver.messaging.sms import SmsTransport
 from authserver.messaging.webhooks import WebhookTransport
 from authserver.oauth import dpop, metadata_documents
-from authserver.oauth.authorization import response_types
+from authserver.oauth.authorization import response_types, responses
 from authserver.oauth.client_auth import authentication, private_key_jwt
 from authserver.oauth.grants.authorization_code import AuthorizationCodeGrant
 from authserver.oauth.grants.client_credentials import ClientCredentialsGrant
@@ -56,6 +56,7 @@ _EXTENSIONS = (
     authentication,
     private_key_jwt,
     dpop,
+    responses,
     backchannel,
     bearer,
     generator,

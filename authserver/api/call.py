@@ -10,7 +10,7 @@ from werkzeug.datastructures import EnvironHeaders
 from authserver import parsing
 from authserver.accounts.core import Core
 from authserver.oauth.provider import Provider, Reply
-from authserver.oauth.request import DispatchedRequest, Parameters, Request
+from authserver.oauth.request import Parameters, Request
 
 # Where in the WSGI environment the dispatcher finds the request that an endpoint has read.
 REQUEST_KEY = "authserver.request"
@@ -54,7 +54,7 @@ class Call:
         if settings.plugins:  # A plugin's grant may read any header. This full view is slower.
             headers = EnvironHeaders(environ)
         uri = settings.issuer + environ["PATH_INFO"]
-        request = environ[REQUEST_KEY] = DispatchedRequest(method, uri, parameters, headers, environ["REMOTE_ADDR"])
+        request = environ[REQUEST_KEY] = Request(method, uri, parameters, headers, environ["REMOTE_ADDR"])
         return request
 
 

@@ -49,4 +49,4 @@ def _request(call: Call) -> Request:
     except BadInput:
         parameters = Parameters(())
     headers = {"Authorization": call.environ.get("HTTP_AUTHORIZATION", "")}
-    return Request(call.environ["REQUEST_METHOD"], "", parameters, headers, call.address)
+    return Request(call.environ["REQUEST_METHOD"], call.core.settings.issuer, parameters, headers, call.address)

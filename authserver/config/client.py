@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
+from authlib.oauth2.rfc6749 import ClientMixin
 from joserfc.jwk import JWKRegistry, Key, RSAKey
 from pydantic import AfterValidator, AliasChoices, Field, PlainValidator, model_validator
 
@@ -96,7 +97,11 @@ SigningAlgorithm = Literal["RS256", "ES256", "PS256"]
 ResponseTypes = Annotated[tuple[Annotated[str, AfterValidator(_response_type)], ...], OneOrMany]
 
 
-class Client(Section):
+class UnnamedScope(str):
+    """The scope of a request that names none. Authlib would take None for a refusal."""
+
+
+class Client(Section, ClientMixin):
     client_id: Annotated[str, AfterValidator(_client_id)]
     title: str = Field("", validation_alias=AliasChoices("title", "client_name"))
     client_secret: str | None = Field(None, min_length=1, repr=False)
@@ -308,7 +313,8 @@ class Client(Section):
         return grant_type in self.grant_types
 
     def get_allowed_scope(self, scope: str | None) -> str:
-        return " ".join(name for name in (scope or "").split() if name in self.scopes)
+        """Authlib's ready-made grants pass this on to the token generator, which narrows it by the rules for all."""
+        return scope or UnnamedScope()
 
     @property
     def client_metadata(self) -> dict[str, Any]:

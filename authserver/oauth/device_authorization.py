@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import sqlalchemy as sa
 from authlib.oauth2.rfc8628 import DeviceAuthorizationEndpoint
@@ -19,7 +19,7 @@ from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import ProtocolError, invalid_grant, missing_grant_type
 from authserver.oauth.logout import backchannel
 from authserver.oauth.provider import Provider, Reply
-from authserver.oauth.request import Request
+from authserver.oauth.request import AuthlibRequest, Request
 from authserver.oauth.token_families import GrantDetails
 from authserver.storage.tables import device_codes, grants
 
@@ -35,13 +35,13 @@ class DeviceRequest:
     resources: list[str]
 
 
-class _Endpoint(DeviceAuthorizationEndpoint):
+class _Endpoint(DeviceAuthorizationEndpoint[Client, Any]):
     CLIENT_AUTH_METHODS = authentication.METHODS
     EXPIRES_IN = LIFETIME_SECONDS
     server: Provider
 
-    def authenticate_client(self, request: Request) -> Client:
-        client: Client = super().authenticate_client(request)
+    def authenticate_client(self, request: AuthlibRequest) -> Client:
+        client = super().authenticate_client(request)
         if not client.check_grant_type(DEVICE_CODE):
             raise missing_grant_type(DEVICE_CODE)
         self._wanted = {
@@ -73,7 +73,7 @@ def authorize(provider: Provider, request: Request) -> Reply:
     import segno  # Imported late, because few servers need it.
 
     request.parameters.refuse_repeats()
-    _, body, _ = _Endpoint(provider).create_endpoint_response(request)
+    body = cast(dict[str, Any], _Endpoint(provider).create_endpoint_response(request).body)
     qr_code = segno.make(body["verification_uri_complete"], micro=False).png_data_uri(scale=6)
     return Reply(200, body | {"qr_code": qr_code})
 

@@ -48,5 +48,4 @@ def document(provider: Provider) -> dict[str, Any]:
         "claims_parameter_supported": True,
         "acr_values_supported": claims.ACR_VALUES,
         "ui_locales_supported": core.renderer.locales.tags,
-        "authorization_response_iss_parameter_supported": True,
     }

@@ -1,11 +1,11 @@
 """Authlib's authorization server, without a web framework, and the places where extensions register themselves."""
 
 from collections.abc import Callable, Sequence
-from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn, cast
 
 from authlib.oauth2 import AuthorizationServer, OAuth2Error, ResourceProtector
-from authlib.oauth2.rfc6749 import UnsupportedGrantTypeError
+from authlib.oauth2.rfc6749 import TokenEndpointMixin, UnsupportedGrantTypeError
+from joserfc.jwk import Key, KeySet
 
 from authserver.accounts.core import Core
 from authserver.config.client import Client
@@ -14,13 +14,10 @@ from authserver.config.protocol_settings import GRANT_TYPES
 from authserver.oauth import registered_clients
 from authserver.oauth.errors import ProtocolError, invalid_client, invalid_request
 from authserver.oauth.problems.recorder import Recorder
-from authserver.oauth.request import DispatchedRequest, Request
+from authserver.oauth.request import AuthlibRequest, Request
 from authserver.oauth.signing_keys import SigningKeys
 
 _OWN_GRANT_TYPES = frozenset((*GRANT_TYPES, "code"))
-
-# The token request that a plugin's grant is answering. Authlib does not pass it to the token generator.
-plugin_request: ContextVar[Request | None] = ContextVar("plugin_request", default=None)
 
 
 class Reply(NamedTuple):
@@ -29,13 +26,7 @@ class Reply(NamedTuple):
     headers: Sequence[tuple[str, str]] = ()
 
 
-class _Refusal(Reply):
-    """An error response that keeps the error which caused it."""
-
-    error: OAuth2Error
-
-
-class Provider(AuthorizationServer):
+class Provider(AuthorizationServer[Client, Any, Reply]):
     resource_protector: ResourceProtector
 
     def __init__(self, core: Core) -> None:
@@ -68,20 +59,31 @@ class Provider(AuthorizationServer):
         if name:
             listed.append(name)
 
+    def register_authenticator(self, method: str, find: Callable[["Provider", Request], Client | None]) -> None:
+        self.register_client_auth_method(method, lambda _, request: find(self, cast(Request, request)))
+
     def query_client(self, client_id: str | None) -> Client | None:
         return self.core.clients.get(client_id) or registered_clients.find(self.core, client_id or "")
 
-    def authenticate_client(self, request: Request, methods: Sequence[str], endpoint: str = "token") -> Client:
+    def resolve_jwks(self) -> KeySet:
+        return self.keys.key_set()
+
+    def resolve_signing_key(self, alg: str) -> Key:
+        """Authlib would take the newest key, which clients may not have fetched yet."""
+        return self.keys.private_key(alg)
+
+    def authenticate_client(self, request: AuthlibRequest, methods: Sequence[str], endpoint: str = "token") -> Client:
         """Authlib takes the first method that fits, where RFC 6749 §2.3 allows only one to be tried."""
+        request = cast(Request, request)
         if request.credential_count > 1 and "client_assertion" in request.form:
             raise invalid_request("Authenticate the client in one way only.")
         for prepare in self.before_authentication:
             prepare(request, endpoint)
-        client: Client = super().authenticate_client(request, methods, endpoint)
+        client = super().authenticate_client(request, methods, endpoint)
         if request.parameters.get("client_id") not in (None, client.client_id):
             raise invalid_client("client_id names another client than the credentials do.")
         request.is_anonymous = client.is_public or registered_clients.anyone_could_register(self.core, client)
-        if request is plugin_request.get():
+        if endpoint == "token" and request.payload.grant_type not in _OWN_GRANT_TYPES:
             self.check_token_request(request, client)  # Before the plugin uses up a code of its own.
         return client
 
@@ -93,52 +95,38 @@ class Provider(AuthorizationServer):
 
     def token_response(self, request: Request) -> Reply:
         request.parameters.refuse_repeats()
-        reply: Reply
         if request.parameters.require("grant_type") in _OWN_GRANT_TYPES:
-            reply = self.create_token_response(request)
-            return reply
-        outer = plugin_request.set(request)
-        try:
-            with self.core.plugins.context():
-                reply = self.create_token_response(request)
-        finally:
-            plugin_request.reset(outer)
-        if isinstance(reply, _Refusal):
-            raise reply.error
-        return reply
+            return self.create_token_response(request)
+        with self.core.plugins.context():
+            return self.create_token_response(request)
 
     def endpoint_response(self, name: str, request: Request) -> Reply:
         """Authlib would authenticate with the first of two client_id or client_secret parameters."""
         request.parameters.refuse_repeats()
-        reply: Reply = self.create_endpoint_response(name, request)
-        return reply
+        return self.create_endpoint_response(name, request)
 
-    def get_token_grant(self, request: Request) -> Any:
-        """Authlib's error quotes the client's text, in characters that RFC 6749 §5.2 may forbid."""
+    def get_token_grant(self, request: AuthlibRequest) -> TokenEndpointMixin[Client, Any]:
+        """Authlib's error does not say what to change."""
         try:
             return super().get_token_grant(request)
         except UnsupportedGrantTypeError:
             description = "Use one of the discovery document's grant_types_supported."
-            sent = request.parameters.get("grant_type")
+            sent = request.payload.grant_type
             raise ProtocolError("unsupported_grant_type", description).about("grant_type", sent) from None
 
-    def handle_error_response(self, request: Request, error: OAuth2Error) -> Reply:
-        """The dispatcher records and answers its own refusals. A plugin gets an answer, as Authlib promises."""
-        if isinstance(request, DispatchedRequest) and not plugin_request.get():
-            raise error
-        refusal = _Refusal(*error())
-        refusal.error = error
-        return refusal
+    def handle_error_response(self, request: Request, error: OAuth2Error) -> NoReturn:
+        """The dispatcher and the pages record each refusal, and then answer it with its reference."""
+        raise error
 
     # What Authlib leaves to each framework's integration.
 
     def create_oauth2_request(self, request: Request) -> Request:
         return request
 
-    def handle_response(self, status: int, body: Any, headers: Sequence[tuple[str, str]]) -> Reply:
-        return Reply(status, body, headers)
+    def handle_response(self, status: int | None, body: Any, headers: Sequence[tuple[str, str]]) -> Reply:
+        return Reply(status or 200, body, headers)
 
-    def save_token(self, token: dict[str, Any], request: Request) -> None:
+    def save_token(self, token: dict[str, Any], request: AuthlibRequest) -> None:
         """Our tokens need no saving. As in Authlib's Flask integration, the plugin's own changes are committed."""
         self.core.plugins.commit()
 

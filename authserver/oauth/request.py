@@ -13,26 +13,31 @@ from authserver.oauth.errors import invalid_request
 MAX_ECHOED_LENGTH = 4096
 _REPEATABLE = ("resource", "audience")
 
+# The type of a request in Authlib's signatures. Each one that the server passes to Authlib is a `Request`.
+AuthlibRequest = OAuth2Request[Client, Any]
+
 
 class Parameters(OAuth2Payload):
-    data: dict[str, str] = {}  # noqa: RUF012 - it hides Authlib's property, which would be a call for each read
-
     def __init__(self, pairs: Iterable[tuple[str, str]]) -> None:
-        self.data = {}
+        self._first: dict[str, str] = {}
         # Each value after a name's first.
         self._repeats: list[tuple[str, str]] = []
         for name, value in pairs:
             if not value:  # RFC 6749 §3.1: an empty parameter counts as omitted.
                 continue
-            if name in self.data:
+            if name in self._first:
                 self._repeats.append((name, value))
             else:
-                self.data[name] = value
+                self._first[name] = value
+
+    @property
+    def data(self) -> dict[str, str]:
+        return self._first
 
     @property
     def datalist(self) -> defaultdict[str, list[str]]:
         lists = defaultdict(list)
-        for name, value in (*self.data.items(), *self._repeats):
+        for name, value in (*self._first.items(), *self._repeats):
             lists[name].append(value)
         return lists
 
@@ -42,14 +47,14 @@ class Parameters(OAuth2Payload):
 
     @property
     def response_type(self) -> str:
-        """Authlib keeps a repeated word."""
+        """Authlib's keeps a repeated word, and is None when the parameter is absent."""
         return " ".join(sorted(self.words("response_type")))
 
     def get(self, name: str) -> str | None:
-        return self.data.get(name)
+        return self._first.get(name)
 
     def require(self, name: str) -> str:
-        if value := self.data.get(name):
+        if value := self._first.get(name):
             return value
         raise invalid_request(f"Send the {name} parameter.")
 
@@ -60,10 +65,10 @@ class Parameters(OAuth2Payload):
         return self.get(name)
 
     def words(self, name: str) -> list[str]:
-        return list(dict.fromkeys(self.data.get(name, "").split()))
+        return list(dict.fromkeys(self._first.get(name, "").split()))
 
     def all(self, name: str) -> list[str]:
-        return list(dict.fromkeys(self.datalist[name])) if name in self.data else []
+        return list(dict.fromkeys(self.datalist[name])) if name in self._first else []
 
     def refuse_repeats(self, *only: str) -> None:
         for name, _ in self._repeats:
@@ -71,24 +76,19 @@ class Parameters(OAuth2Payload):
                 raise invalid_request(f"Send {name} once.").about("repeat", name)
 
 
-class Request(OAuth2Request):
-    """`uri` is built from the issuer, which the settings have checked for https. So Authlib's check is left out."""
+class Request(AuthlibRequest):
+    """`uri` is built from the issuer, and never from the Host header."""
 
-    payload: Any
-    client: Any = None
-    # What Authlib's own grants read before they set it.
-    user = auth_method = authorization_code = refresh_token = credential = _scope = _body = None
     has_passed_token_checks = False
     # True until a client authenticates with credentials that not just anyone can get.
     is_anonymous = True
     # What it has put into the replay cache.
     replay_keys: tuple[str, ...] = ()
-    headers: Mapping[str, str]
 
     def __init__(
         self, method: str, uri: str, parameters: Parameters, headers: Mapping[str, str] | None = None, address: str = ""
     ) -> None:
-        self.method, self.uri, self.headers = method, uri, {} if headers is None else headers
+        super().__init__(method, uri, headers=headers)
         self.payload = self.parameters = parameters
         self.address = address
         # The Authorization header's scheme, in lower case, and its value.
@@ -114,7 +114,3 @@ class Request(OAuth2Request):
 
     def caller(self, client: Client | None = None) -> Caller:
         return Caller(address=self.address, client_id=client.client_id if client else None)
-
-
-class DispatchedRequest(Request):
-    """A request that the dispatcher answers, as opposed to one that a plugin makes."""

@@ -90,6 +90,9 @@ class SigningKeys:
     def key_set(self) -> KeySet:
         return KeySet([self._parsed(key) for key in self.published()])
 
+    def private_key(self, algorithm: str) -> Key:
+        return self._parsed(self.current(algorithm))
+
     def sign(self, claims: dict[str, Any], algorithm: str, token_type: str | None = "JWT") -> str:
         key = self.current(algorithm)
         header = {"alg": algorithm, "kid": key.id} | ({"typ": token_type} if token_type else {})

@@ -62,7 +62,7 @@ def tokens(provider: Provider, client: Client, user: User, proof: Proof, scope: 
     redemption = UserGrant(request, provider)
     redemption.accept(token_families.create(core, user, session.id, client.client_id, granted, seconds, details))
     redemption.redeem()
-    body = redemption.tokens().body
+    body = redemption.tokens()
     return Tokens(
         access_token=body["access_token"], id_token=body.get("id_token"), refresh_token=body.get("refresh_token")
     )

@@ -16,7 +16,7 @@ from authserver.oauth.authorization import request as stored_requests
 from authserver.oauth.authorization.interactions import Step
 from authserver.oauth.authorization.request import AuthorizationRequest
 from authserver.oauth.authorization.response_types import AuthorizationGrant
-from authserver.oauth.authorization.responses import FormPostBody, RedirectedError, may_redirect_unasked
+from authserver.oauth.authorization.responses import RedirectedError, may_redirect_unasked
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.problems import references
 from authserver.oauth.provider import Reply
@@ -137,9 +137,8 @@ def refuse(error: RedirectedError) -> Response:
 
 
 def send(reply: Reply) -> Response:
-    if isinstance(reply.body, FormPostBody):
-        return render_alone(FormPost(submit_url=reply.body.url, fields=reply.body.fields))
-    return redirect(dict(reply.headers)["Location"])
+    url = dict(reply.headers)["Location"]
+    return render_alone(FormPost(submit_url=url, fields=reply.body)) if reply.body else redirect(url)
 
 
 def access_denied(client: Client, session: Session, *, switch_url: str, return_url: str | None = None) -> Response:
@@ -197,12 +196,11 @@ def _send_error(
     client = provider().query_client(wanted.client_id)
     if client and may_redirect_unasked(core(), client, wanted.redirect_uri, current_session()):
         return send(reply)
-    url, fields = reply.body if isinstance(reply.body, FormPostBody) else (dict(reply.headers)["Location"], {})
     page = AuthorizationError(
         detail=detail,
         destination=destination_of(wanted.redirect_uri),
-        continue_url=url,
-        fields=fields,
+        continue_url=dict(reply.headers)["Location"],
+        fields=reply.body or {},
         reference=reference,
     )
     response = render_alone(page)

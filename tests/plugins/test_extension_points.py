@@ -4,7 +4,7 @@ import sys
 import time
 
 import pytest
-from authlib.oauth2.rfc6749 import grants
+from authlib.oauth2.rfc6749 import JsonResponse, grants
 from authlib.oauth2.rfc7523 import JWTBearerGrant
 from joserfc import jwt
 from joserfc.jwk import ECKey
@@ -191,10 +191,25 @@ def test_a_grant_can_read_any_header(server):
             pass
 
         def create_token_response(self):
-            return 200, {"device": self.request.headers.get("x-device")}, []
+            return JsonResponse({"device": self.request.headers.get("x-device")})
 
     authserver.authorization_server(server.flask).register_grant(Echo)
     assert server.app().call("/oauth/token", {"X-Device": "tv"}, grant_type="echo").json() == {"device": "tv"}
+
+
+def test_a_grant_may_answer_with_a_tuple_as_the_guide_of_version_0_3_did(server):
+    class Plain(grants.BaseGrant, grants.TokenEndpointMixin):
+        GRANT_TYPE = "plain"
+
+        def validate_token_request(self):
+            pass
+
+        def create_token_response(self):
+            return 200, {"access_token": "theirs"}, self.TOKEN_RESPONSE_HEADER
+
+    authserver.authorization_server(server.flask).register_grant(Plain)
+    with pytest.deprecated_call():
+        assert server.app().call("/oauth/token", grant_type="plain").json() == {"access_token": "theirs"}
 
 
 def test_a_table_with_one_of_our_names_stops_the_start(configure, install):
@@ -226,7 +241,7 @@ class TestAuthlibsOwnGrants:
             def resolve_issuer_client(self, issuer):
                 return self.server.query_client(issuer)
 
-            def resolve_client_public_key(self, client):
+            def resolve_client_jwks(self, client):
                 return key
 
             def get_audiences(self):
@@ -252,6 +267,7 @@ class TestAuthlibsOwnGrants:
         tokens = server.app().call("/oauth/token", **form).json()
         assert server.get("/oauth/userinfo", tokens["access_token"]).json()["sub"] == server.user.id
         assert "refresh_token" not in tokens
+        assert tokens["scope"] == "openid profile email"
         assert server.app().call("/oauth/token", **form | {"password": "wrong"}).status_code == 400
         # It takes client_secret_basic only, which a public client must not pass with an empty secret.
         assert server.request("POST", "/oauth/token", data=form, auth=("spa", "")).status_code == 401

@@ -4,7 +4,6 @@ import requests
 from authlib.oauth2.rfc6749 import BaseGrant, InvalidGrantError, TokenEndpointMixin
 
 from authserver.oauth.problems.occurrence import claims_of
-from authserver.oauth.request import Parameters, Request
 from tests.problems.conftest import every, problem_of, token_request, words
 from tests.support.visitor import TIMEOUT, query_of
 
@@ -53,15 +52,6 @@ def test_what_a_registration_leaves_out(make_server):
     made = requests.post(f"{server.url}/oauth/register", json=document, timeout=TIMEOUT).json()
     assert made["response_types"] == ["code"]
     assert "without the response_types code+id_token, web" in " ".join(map(words, every(server, outcome="narrowed")))
-
-
-def test_a_plugin_that_calls_authlib_itself_gets_an_answer(site):
-    request = Request("POST", f"{site.url}/oauth/token", Parameters([("grant_type", "client_credentials")]))
-    for status, body, _ in (
-        site.provider.create_token_response(request),
-        site.provider.create_endpoint_response("revocation", request),
-    ):
-        assert (status, body["error"]) == (401, "invalid_client")
 
 
 def test_a_plugins_refusal_and_a_signed_response_carry_a_reference(site):

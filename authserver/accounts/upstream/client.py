@@ -99,7 +99,7 @@ class UpstreamClient(ABC):
         offered = [chosen] if chosen else metadata.get("token_endpoint_auth_methods_supported")
         is_basic = not offered or "client_secret_basic" in offered
         method = transport.percent_encoded_basic if is_basic else "client_secret_post"
-        return transport.BoundedSession(  # type: ignore[no-untyped-call]
+        return transport.BoundedSession(
             self._settings.client_id,
             secret,
             token_endpoint_auth_method=method if secret else "none",

@@ -36,6 +36,9 @@ class Context:
     request: AuthorizationRequest
 
 
+Check = Callable[[Context], None]
+
+
 def without_harmless_repeats(parameters: Parameters) -> Parameters:
     """Drops a repeat that has the same value, or whose parameter is ignored anyway (RFC 6749 §3.1)."""
     if not parameters.has_repeats:
@@ -244,9 +247,9 @@ def _entry_changed() -> ProtocolError:
 
 
 # For a stored request, which passed CHECKS some time ago.
-RECHECKS: tuple[Callable[[Context], None], ...] = (check_client_entry, check_safeguards)
-CHECKS: tuple[Callable[[Context], None], ...] = (
-    check_response_type,
+RECHECKS: tuple[Check, ...] = (check_client_entry, check_safeguards)
+# For a new request, after `check_response_type` has made sure that Authlib will find a grant for it.
+CHECKS: tuple[Check, ...] = (
     check_response_mode,
     check_scope,
     check_resources,

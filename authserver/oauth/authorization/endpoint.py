@@ -1,13 +1,15 @@
 """Hands an authorization request to Authlib's server: from the browser, pushed first (RFC 9126), or taken up again."""
 
+from typing import cast
+
 from authserver.accounts import throttle
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
 from authserver.oauth import dpop
 from authserver.oauth.authorization import checks, pushed, request_objects
-from authserver.oauth.authorization.request import AuthorizationRequest, CheckedRequest
-from authserver.oauth.authorization.response_types import AuthorizationGrant
-from authserver.oauth.authorization.responses import RedirectedError
+from authserver.oauth.authorization.request import AuthorizationRequest
+from authserver.oauth.authorization.response_types import AuthorizationGrant, GrantRequest
+from authserver.oauth.authorization.responses import RedirectedError, errors_redirected
 from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.provider import Provider, Reply
@@ -35,8 +37,8 @@ def receive(provider: Provider, parameters: Parameters) -> AuthorizationGrant:
 
 
 def resume(provider: Provider, client: Client, authorization: AuthorizationRequest) -> AuthorizationGrant:
-    grant: AuthorizationGrant = provider.get_consent_grant(CheckedRequest(provider.core, client, authorization))
-    return grant
+    parameters = Parameters([("response_type", authorization.response_type)])
+    return _grant(GrantRequest(checks.Context(provider, client, parameters, authorization), checks.RECHECKS))
 
 
 def respond(grant: AuthorizationGrant, session: Session | None) -> Reply:
@@ -44,10 +46,9 @@ def respond(grant: AuthorizationGrant, session: Session | None) -> Reply:
     if session:
         pushed.spend(grant.server.core, grant.authorization)
     try:
-        reply: Reply = grant.server.create_authorization_response(grant.request, session, grant)
+        return grant.server.create_authorization_response(grant.request, session, grant)
     except RedirectedError as error:
         return error.reply(grant.server)
-    return reply
 
 
 def push(provider: Provider, request: Request) -> Reply:
@@ -62,9 +63,6 @@ def push(provider: Provider, request: Request) -> Reply:
         checked = _validate(provider, client, request_objects.unpack(provider, client, parameters)).authorization
     except RedirectedError as error:
         raise error.cause from None
-    except ProtocolError as error:
-        error.state = None  # Authlib adds it for a redirect, and this answer is not a redirect (§2.3).
-        raise
     if proven := dpop.proven_key(provider, request, client):  # RFC 9449 §10.1
         if checked.proof_key not in (None, proven):
             raise ProtocolError("invalid_dpop_proof", "dpop_jkt names another key than the DPoP proof.")
@@ -73,7 +71,14 @@ def push(provider: Provider, request: Request) -> Reply:
 
 
 def _validate(provider: Provider, client: Client, parameters: Parameters) -> AuthorizationGrant:
-    request = Request("GET", provider.core.settings.issuer, checks.without_harmless_repeats(parameters))
-    request.client = client
-    grant: AuthorizationGrant = provider.get_consent_grant(request)
-    return grant
+    parameters = checks.without_harmless_repeats(parameters)
+    context = checks.Context(provider, client, parameters, checks.reply_target(client, parameters))
+    # Authlib looks for these two faults before it makes a grant, and would not tell the client what to change.
+    with errors_redirected(context.request):
+        parameters.refuse_repeats()
+        checks.check_response_type(context)
+    return _grant(GrantRequest(context, checks.CHECKS))
+
+
+def _grant(request: GrantRequest) -> AuthorizationGrant:
+    return cast(AuthorizationGrant, request.context.provider.get_consent_grant(request))

@@ -6,9 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pydantic_core import to_json
 
 from authserver.accounts.core import Core
-from authserver.config.client import Client
 from authserver.oauth.claims import SCOPE_OF
-from authserver.oauth.request import Parameters, Request
 from authserver.storage.keyring import new_id
 from authserver.storage.short_lived import MAX_VALUE_BYTES
 
@@ -70,14 +68,6 @@ class AuthorizationRequest:
         """A claim that is asked for by name needs the consent that its scope needs."""
         behind_claims = [SCOPE_OF[name] for names in self.claims.values() for name in names]
         return list(dict.fromkeys([*self.scopes, *behind_claims]))
-
-
-class CheckedRequest(Request):
-    """Wraps for Authlib a request that was checked earlier, when it was pushed or before the user signed in."""
-
-    def __init__(self, core: Core, client: Client, authorization: AuthorizationRequest) -> None:
-        super().__init__("GET", core.settings.issuer, Parameters([("response_type", authorization.response_type)]))
-        self.client, self.authorization = client, authorization
 
 
 def save(core: Core, request: AuthorizationRequest, flow: str | None = None, seconds: int = PENDING_SECONDS) -> str:

@@ -1,61 +1,59 @@
 """The response types, as Authlib's grants. Its own lack max_age, hints, pushed requests and code_and_token."""
 
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 from authlib.oauth2.rfc6749 import AuthorizationEndpointMixin, BaseGrant
 
 from authserver.accounts.sessions import Session
 from authserver.config import fapi
-from authserver.config.protocol_settings import RESPONSE_TYPES
+from authserver.config.client import Client
+from authserver.config.urls import encode_query
 from authserver.oauth import scopes, sealed_codes, token_families
 from authserver.oauth.authorization import checks
-from authserver.oauth.authorization.request import CheckedRequest
-from authserver.oauth.authorization.responses import RedirectedError, deliver
+from authserver.oauth.authorization.responses import RedirectedError, Response, errors_redirected
 from authserver.oauth.errors import ProtocolError
 from authserver.oauth.logout import backchannel
-from authserver.oauth.provider import Provider, Reply
+from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
 from authserver.oauth.token_families import CodeBinding, Grant, GrantDetails
 from authserver.oauth.tokens import access_tokens, id_tokens
 
 
-class AuthorizationGrant(BaseGrant, AuthorizationEndpointMixin):
+class GrantRequest(Request):
+    """Wraps for Authlib an authorization request, with the checks that it has yet to pass."""
+
+    def __init__(self, context: checks.Context, pending_checks: Sequence[checks.Check]) -> None:
+        super().__init__("GET", context.provider.core.settings.issuer, context.parameters)
+        self.client, self.context, self.pending_checks = context.client, context, pending_checks
+
+
+class AuthorizationGrant(BaseGrant[Client, Any], AuthorizationEndpointMixin[Client, Any]):
     """Authlib validates when a request arrives or is taken up again, and once more before it responds."""
 
     server: Provider
-    request: Request
+    request: GrantRequest
 
-    def __init__(self, request: Request, server: Provider) -> None:
+    def __init__(self, request: GrantRequest, server: Provider) -> None:
         super().__init__(request, server)
-        if isinstance(request, CheckedRequest):
-            self.authorization, self._checks = request.authorization, checks.RECHECKS
-        else:
-            self.authorization, self._checks = checks.reply_target(request.client, request.parameters), checks.CHECKS
-
-    def validate_no_multiple_request_parameter(self, request: Request) -> None:  # type: ignore[override]
-        """Authlib looks at five parameters only, and would not send the error to the client."""
-        with self._errors_redirected():
-            request.parameters.refuse_repeats()
+        self.authorization = request.context.request
 
     def validate_authorization_request(self) -> str:
-        context = checks.Context(self.server, self.client, self.request.parameters, self.authorization)
-        with self._errors_redirected():
-            for check in self._checks:
-                check(context)
-        self._checks = checks.RECHECKS
+        with errors_redirected(self.authorization):
+            for check in self.request.pending_checks:
+                check(self.request.context)
+        self.request.pending_checks = checks.RECHECKS
         return self.authorization.redirect_uri
 
-    def create_authorization_response(self, redirect_uri: str, grant_user: Session | None) -> Reply:
+    def create_authorization_response(self, redirect_uri: str, grant_user: Session | None) -> Response:
         if not grant_user:
             denial = ProtocolError("access_denied", "The user did not agree.")
             raise RedirectedError(self.authorization, denial)
         backchannel.note(self.server.core, grant_user, self.client)
         return self.respond(grant_user)
 
-    def respond(self, session: Session) -> Reply:
+    def respond(self, session: Session) -> Response:
         raise NotImplementedError
 
     def code(self, grant: Grant) -> dict[str, Any]:
@@ -106,63 +104,48 @@ class AuthorizationGrant(BaseGrant, AuthorizationEndpointMixin):
         seconds = self.server.core.settings.tokens.authorization_code_seconds
         return min(seconds, fapi.CODE_SECONDS) if self.client.security_profile else seconds
 
-    @contextmanager
-    def _errors_redirected(self) -> Iterator[None]:
-        try:
-            yield
-        except ProtocolError as error:
-            raise RedirectedError(self.authorization, error) from None
-
 
 class CodeGrant(AuthorizationGrant):
     """RFC 6749 §4.1."""
 
-    RESPONSE_TYPES = {"code"}
+    RESPONSE_TYPES: ClassVar = {"code"}
 
-    def respond(self, session: Session) -> Reply:
+    def respond(self, session: Session) -> Response:
         details, state = self.details(session), self.authorization.state
         sealed = sealed_codes.issue(self.server.core, session, self.client, self.scopes, details, state)
-        return deliver(
-            self.server, self.authorization, {"code": sealed} if sealed else self.code(self.create_grant(session))
-        )
+        return Response(self.authorization, {"code": sealed} if sealed else self.code(self.create_grant(session)))
 
 
 class ImplicitGrant(AuthorizationGrant):
     """RFC 6749 §4.2, and OpenID Connect Core §3.2."""
 
-    RESPONSE_TYPES = {"token", "id_token", "id_token token"}
+    RESPONSE_TYPES: ClassVar = {"token", "id_token", "id_token token"}
 
-    def respond(self, session: Session) -> Reply:
-        return deliver(self.server, self.authorization, self.tokens(self.create_grant(session)))
+    def respond(self, session: Session) -> Response:
+        return Response(self.authorization, self.tokens(self.create_grant(session)))
 
 
 class HybridGrant(AuthorizationGrant):
     """OpenID Connect Core §3.3."""
 
-    RESPONSE_TYPES = {"code token", "code id_token", "code id_token token"}
+    RESPONSE_TYPES: ClassVar = {"code token", "code id_token", "code id_token token"}
 
-    def respond(self, session: Session) -> Reply:
+    def respond(self, session: Session) -> Response:
         grant = self.create_grant(session)
         fields = self.code(grant)
-        return deliver(self.server, self.authorization, fields | self.tokens(grant, fields["code"]))
+        return Response(self.authorization, fields | self.tokens(grant, fields["code"]))
 
 
 class CodeAndTokenGrant(AuthorizationGrant):
     """OAuth 2 draft 10: the code goes in the query, and the token in the fragment."""
 
-    RESPONSE_TYPES = {"code_and_token"}
+    RESPONSE_TYPES: ClassVar = {"code_and_token"}
 
-    def respond(self, session: Session) -> Reply:
+    def respond(self, session: Session) -> Response:
         grant = self.create_grant(session)
-        return deliver(self.server, self.authorization, self.code(grant), self.tokens(grant))
+        response = Response(self.authorization, self.code(grant))
+        response.redirect_uri += f"#{encode_query(self.tokens(grant))}"
+        return response
 
 
-class UnknownResponseType(AuthorizationGrant):
-    """It always fails validation. Authlib's own refusal raises ValueError on a response type that holds a quote."""
-
-    @classmethod
-    def check_authorization_endpoint(cls, request: Request) -> bool:  # type: ignore[override]
-        return request.parameters.response_type not in RESPONSE_TYPES
-
-
-GRANTS = (CodeGrant, CodeAndTokenGrant, ImplicitGrant, HybridGrant, UnknownResponseType)
+GRANTS = (CodeGrant, CodeAndTokenGrant, ImplicitGrant, HybridGrant)

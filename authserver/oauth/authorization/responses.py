@@ -1,7 +1,12 @@
 """The authorization response: a code, tokens or an error, on its way to the redirect URI."""
 
 import time
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from authlib.oauth2.rfc6749 import AuthorizationResponse, OAuth2Response, RedirectResponse
+from authlib.oauth2.rfc9207 import IssuerParameter
 
 from authserver.accounts.core import Core
 from authserver.accounts.sessions import Session
@@ -16,11 +21,19 @@ from authserver.oauth.provider import Provider, Reply
 SIGNED_RESPONSE_SECONDS = 300
 
 
-class FormPostBody(NamedTuple):
-    """What a page must post to the client, for response_mode=form_post."""
+def register(provider: Provider) -> None:
+    provider.register_extension(_IssuerParameter(provider.core.settings.issuer))
+    provider.register_hook(_encode, replace=Provider.encode_authorization_response)
+    provider.metadata["authorization_response_iss_parameter_supported"] = True
 
-    url: str
-    fields: dict[str, str]
+
+class Response(AuthorizationResponse):
+    """Answers a request with these fields and its `state`, in its response mode."""
+
+    def __init__(self, request: AuthorizationRequest, fields: dict[str, Any]) -> None:
+        state = [("state", request.state)] if request.state else []
+        super().__init__(request.redirect_uri, [*fields.items(), *state], request.response_mode)
+        self.client_id = request.client_id
 
 
 class RedirectedError(ProtocolError):
@@ -30,12 +43,17 @@ class RedirectedError(ProtocolError):
         super().__init__(str(cause.error), cause.description)
         self.cause, self.authorization, self.facts = cause, request, cause.facts
 
-    def __call__(self, uri: str | None = None) -> NoReturn:
-        """Authlib's redirect has no form_post, JARM or `iss`, and rewrites the URI's query and a custom scheme."""
-        raise self
-
     def reply(self, provider: Provider) -> Reply:
-        return deliver(provider, self.authorization, {"error": self.error, "error_description": self.description})
+        response = Response(self.authorization, {"error": self.error, "error_description": self.description})
+        return provider.handle_response(*provider.encode_response(response))
+
+
+@contextmanager
+def errors_redirected(request: AuthorizationRequest) -> Iterator[None]:
+    try:
+        yield
+    except ProtocolError as error:
+        raise RedirectedError(request, error) from None
 
 
 def may_redirect_unasked(core: Core, client: Client, uri: str, session: Session | None) -> bool:
@@ -48,27 +66,31 @@ def may_redirect_unasked(core: Core, client: Client, uri: str, session: Session 
     return session is not None and consents.has_agreed(core, session.user.id, client)
 
 
-def deliver(
-    provider: Provider, request: AuthorizationRequest, fields: dict[str, Any], fragment: dict[str, Any] | None = None
-) -> Reply:
-    """`fragment` goes beside fields that are in the query."""
-    fields = fields | {"state": request.state, "iss": provider.core.settings.issuer}  # RFC 9207
-    mode = request.response_mode.removesuffix(response_modes.SIGNED)
-    if mode != request.response_mode:
-        fields = {"response": _signed(provider, request, fields)}
+class _IssuerParameter(IssuerParameter):
+    def __init__(self, issuer: str) -> None:
+        self._issuer = issuer
+
+    def get_issuer(self) -> str:
+        return self._issuer
+
+
+def _encode(provider: Provider, _authlibs_own: object, response: Response) -> OAuth2Response:
+    """Authlib's own redirect would respell the URI's query and a custom scheme's slashes, and it lacks JARM.
+
+    For form_post, the body holds the fields that a page must post to the Location.
+    """
+    uri, fields = response.redirect_uri, dict(response.params)
+    mode = response.response_mode.removesuffix(response_modes.SIGNED)
+    if mode != response.response_mode:
+        fields = {"response": _signed(provider, response.client_id, fields)}
     if mode == "form_post":
-        posted = {name: str(value) for name, value in fields.items() if value is not None}
-        return Reply(200, FormPostBody(request.redirect_uri, posted))
-    if mode == "fragment":
-        fields, fragment = {}, fields
-    url = add_query(request.redirect_uri, fields) + (f"#{encode_query(fragment)}" if fragment else "")
-    return Reply(302, None, [("Location", url)])
+        return OAuth2Response(200, {name: str(value) for name, value in fields.items()}, [("Location", uri)])
+    return RedirectResponse(f"{uri}#{encode_query(fields)}" if mode == "fragment" else add_query(uri, fields))
 
 
-def _signed(provider: Provider, request: AuthorizationRequest, fields: dict[str, Any]) -> str:
+def _signed(provider: Provider, client_id: str, fields: dict[str, Any]) -> str:
     """JARM §2.1. It has no `typ`, so it cannot pass for one of our other tokens."""
-    client = provider.query_client(request.client_id)  # None if it was removed a moment ago.
-    claims = {name: value for name, value in fields.items() if value is not None}
-    claims |= {"aud": request.client_id, "exp": int(time.time()) + SIGNED_RESPONSE_SECONDS}
+    client = provider.query_client(client_id)  # None if it was removed a moment ago.
+    claims = fields | {"aud": client_id, "exp": int(time.time()) + SIGNED_RESPONSE_SECONDS}
     algorithm = (client.authorization_signed_response_alg or client.id_token_signed_response_alg) if client else "RS256"
     return provider.keys.sign(claims, algorithm, token_type=None)

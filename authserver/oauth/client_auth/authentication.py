@@ -23,9 +23,9 @@ _WRONG_SECRET = "Check the client's id and secret."
 
 def register(provider: Provider) -> None:
     """These replace Authlib's own, which count no failures and read only one spelling of Basic credentials."""
-    provider.register_client_auth_method("client_secret_basic", lambda _, request: _basic(provider, request))
-    provider.register_client_auth_method("client_secret_post", lambda _, request: _post(provider, request))
-    provider.register_client_auth_method("none", lambda _, request: _none(provider, request))
+    provider.register_authenticator("client_secret_basic", _basic)
+    provider.register_authenticator("client_secret_post", _post)
+    provider.register_authenticator("none", _none)
 
 
 def check_proof(provider: Provider, address: str, client: Client, check: Callable[[], None]) -> None:

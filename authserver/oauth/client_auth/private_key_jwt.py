@@ -17,12 +17,12 @@ MAX_LIFETIME_SECONDS = 3600
 
 
 def register(provider: Provider) -> None:
-    provider.register_client_auth_method("private_key_jwt", lambda _, request: _authenticate(provider, request))
+    provider.register_authenticator("private_key_jwt", _authenticate)
     for endpoint in ("token", "introspection", "revocation"):
         provider.metadata[f"{endpoint}_endpoint_auth_signing_alg_values_supported"] = client_keys.ALGORITHMS
 
 
-class _Assertion(JWTBearerClientAssertion):
+class _Assertion(JWTBearerClientAssertion[Client]):
     def __init__(self, provider: Provider, request: Request, client: Client) -> None:
         super().__init__(leeway=client_keys.leeway(client))
         self._provider = provider

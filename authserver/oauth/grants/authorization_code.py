@@ -1,7 +1,8 @@
 """The authorization code grant (RFC 6749 §4.1.3), also spelt `grant_type=code`."""
 
 import time
-from typing import Any
+
+from authlib.oauth2.rfc6749 import JsonResponse
 
 from authserver.accounts.codes import OneTimeCode
 from authserver.config.client import Client
@@ -9,18 +10,17 @@ from authserver.config.protected_sites import CALLBACK_PATH
 from authserver.oauth import embedded_reset, pkce, sealed_codes, token_families
 from authserver.oauth.errors import invalid_client, invalid_grant
 from authserver.oauth.grants.base import UserGrant
-from authserver.oauth.provider import Reply
-from authserver.oauth.request import Request
+from authserver.oauth.request import AuthlibRequest
 from authserver.oauth.token_families import CodeBinding
 
 
 class AuthorizationCodeGrant(UserGrant):
-    GRANT_TYPE: Any = "authorization_code"
+    GRANT_TYPE = "authorization_code"
     reset: OneTimeCode | None = None
 
     @classmethod
-    def check_token_endpoint(cls, request: Request) -> bool:  # type: ignore[override]
-        return request.parameters.get("grant_type") in (cls.GRANT_TYPE, "code")
+    def check_token_endpoint(cls, request: AuthlibRequest) -> bool:
+        return request.payload.grant_type in (cls.GRANT_TYPE, "code")
 
     def validate_token_request(self) -> None:
         core, parameters = self.server.core, self.request.parameters
@@ -43,18 +43,18 @@ class AuthorizationCodeGrant(UserGrant):
         else:
             raise invalid_grant("The code is unknown, expired or revoked. Start the sign-in again.")
 
-    def create_token_response(self) -> Reply:
+    def create_token_response(self) -> JsonResponse:
         if self.reset:
-            return Reply(200, embedded_reset.token_response(self.server, self.reset))
+            return JsonResponse(embedded_reset.token_response(self.server, self.reset))
         core, sealed = self.server.core, self.sealed
         if not (sealed_codes.redeem(core, sealed, self.client, self.next_proof_key) if sealed else self.redeem()):
             # §4.1.2: a code that is used twice may have been stolen.
             token_families.revoke(core, self.request.caller(), self.grant.user.id, self.grant.id, "code_reused")
             raise invalid_grant("The code was used before, so its tokens are revoked. Start the sign-in again.")
-        reply = self.tokens(nonce=self.nonce)
+        tokens = self.tokens(nonce=self.nonce)
         if self.request.parameters.get("grant_type") == "code":
-            reply.body["token"] = reply.body["access_token"]
-        return reply
+            tokens["token"] = tokens["access_token"]
+        return JsonResponse(tokens)
 
     def _check_binding(self, client: Client | None, client_id: str, binding: CodeBinding) -> None:
         if (client or self._client_named_by_code(client_id, binding)).client_id != client_id:

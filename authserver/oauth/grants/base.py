@@ -10,16 +10,15 @@ from authserver.config.client import Client
 from authserver.oauth import scopes, token_families
 from authserver.oauth.client_auth import authentication
 from authserver.oauth.errors import invalid_grant, missing_grant_type
-from authserver.oauth.provider import Provider, Reply
+from authserver.oauth.provider import Provider
 from authserver.oauth.request import Request
 from authserver.oauth.token_families import Grant
 from authserver.oauth.tokens import access_tokens, id_tokens
 
 
-class TokenGrant(BaseGrant, TokenEndpointMixin):
+class TokenGrant(BaseGrant[Client, Any], TokenEndpointMixin[Client, Any]):
     """Authlib calls `validate_token_request`, then `create_token_response`."""
 
-    GRANT_TYPE: Any
     TOKEN_ENDPOINT_AUTH_METHODS = authentication.METHODS
     server: Provider
     request: Request
@@ -64,7 +63,7 @@ class UserGrant(TokenGrant):
         """A public client's refresh tokens are bound to its DPoP key (RFC 9449 §5)."""
         return self.request.proof_key if self.client.is_public else None
 
-    def tokens(self, generation: int = 0, nonce: str | None = None) -> Reply:
+    def tokens(self, generation: int = 0, nonce: str | None = None) -> dict[str, Any]:
         provider, client, grant = self.server, self.client, self.grant
         body = access_tokens.issue(
             provider, client, self.scopes, grant, audience=self.audience, proof_key=self.request.proof_key
@@ -74,4 +73,4 @@ class UserGrant(TokenGrant):
         if "openid" in self.scopes:
             token = body["access_token"]
             body["id_token"] = id_tokens.issue(provider, client, grant, self.scopes, nonce=nonce, access_token=token)
-        return Reply(200, body)
+        return body

@@ -1,17 +1,18 @@
 """The refresh token grant (RFC 6749 §6), with rotation and reuse detection (RFC 9700 §4.14.2)."""
 
 import time
-from typing import Any, NoReturn
+from typing import NoReturn
+
+from authlib.oauth2.rfc6749 import JsonResponse
 
 from authserver.oauth import scopes, token_families
 from authserver.oauth.errors import invalid_grant
 from authserver.oauth.grants.base import UserGrant
-from authserver.oauth.provider import Reply
 from authserver.oauth.token_families import Grant
 
 
 class RefreshTokenGrant(UserGrant):
-    GRANT_TYPE: Any = "refresh_token"
+    GRANT_TYPE = "refresh_token"
 
     def validate_token_request(self) -> None:
         core, client = self.server.core, self.authenticate_token_endpoint_client()
@@ -27,21 +28,25 @@ class RefreshTokenGrant(UserGrant):
         self.accept(grant)
         self.scopes = scopes.narrowed(self.request.parameters, self.scopes, client, self.server.problems)
 
-    def create_token_response(self) -> Reply:
+    def create_token_response(self) -> JsonResponse:
+        return JsonResponse(self.tokens(self._spend()))
+
+    def _spend(self) -> int:
+        """Use the refresh token. Returns the generation whose successor the client gets."""
         core, grant = self.server.core, self.grant
         rotates = self.client.rotate_refresh_tokens
         if not rotates and grant.generation == self.generation and token_families.renew(core, grant, self.client):
-            return self.tokens(self.generation - 1)  # The same token: it is the successor of the one before.
+            return self.generation - 1  # The same token: it is the successor of the one before.
         # A token that was rotated before the entry turned rotation off stays spent.
         if rotates and self.redeem(self.generation):
-            return self.tokens(self.generation)
+            return self.generation
         current = token_families.find(core, grant.id)
         if not (current and self._is_within_grace(current)):
             self._revoke_family(grant)
         # RFC 9449 §5: the successor that it gets must be bound to its key, as after the first try.
         if self.client.is_public and current.details.proof_key != self.request.proof_key:
             raise invalid_grant("The refresh token has just been used with another DPoP key, or with none.")
-        return self.tokens(self.generation)
+        return self.generation
 
     def _revoke_family(self, grant: Grant) -> NoReturn:
         token_families.revoke(self.server.core, self.request.caller(), grant.user.id, grant.id, "refresh_token_reused")

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from authlib.oauth2.rfc6749 import JsonResponse
+
 from authserver.accounts import access_rules
 from authserver.config.protocol_settings import TOKEN_EXCHANGE
 from authserver.config.urls import find_equivalent
 from authserver.oauth import scopes
 from authserver.oauth.errors import ProtocolError, invalid_request
 from authserver.oauth.grants.base import TokenGrant
-from authserver.oauth.provider import Reply
 from authserver.oauth.tokens import access_tokens
 from authserver.oauth.tokens.access_tokens import AccessToken
 
@@ -17,7 +18,7 @@ MAX_ACTORS = 5
 
 
 class TokenExchangeGrant(TokenGrant):
-    GRANT_TYPE: Any = TOKEN_EXCHANGE
+    GRANT_TYPE = TOKEN_EXCHANGE
 
     def validate_token_request(self) -> None:
         client, parameters = self.authenticate_token_endpoint_client(), self.request.parameters
@@ -31,7 +32,7 @@ class TokenExchangeGrant(TokenGrant):
         )
         self.audience = self._audience()
 
-    def create_token_response(self) -> Reply:
+    def create_token_response(self) -> JsonResponse:
         body = access_tokens.issue(
             self.server,
             self.client,
@@ -42,7 +43,7 @@ class TokenExchangeGrant(TokenGrant):
             not_after=self.subject.claims["exp"],
             actor=self.actor,
         )
-        return Reply(200, body | {"issued_token_type": ACCESS_TOKEN})
+        return JsonResponse(body | {"issued_token_type": ACCESS_TOKEN})
 
     def _audience(self) -> list[str]:
         parameters, listed = self.request.parameters, self.client.audiences

@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from functools import partial
 
+from authlib.oidc.backchannel import create_logout_token
 from sqlalchemy import Connection
 
 from authserver import outbound
@@ -14,11 +15,7 @@ from authserver.messaging.outbox import Message
 from authserver.messaging.webhooks import expect_success
 from authserver.oauth.provider import Provider
 from authserver.storage.database import upsert
-from authserver.storage.keyring import new_id
 from authserver.storage.tables import session_clients
-
-EVENT = "http://schemas.openid.net/event/backchannel-logout"
-TOKEN_SECONDS = 120
 
 
 def register(provider: Provider) -> None:
@@ -48,18 +45,9 @@ def _deliver(provider: Provider, message: Message) -> None:
     client = provider.query_client(message.payload["to"])
     if not client or not (url := client.backchannel_logout_uri):
         return
-    now = int(time.time())
     # Signed now and not when queued, so that a late delivery is still valid.
-    claims = {
-        "iss": provider.core.settings.issuer,
-        "aud": client.client_id,
-        "sub": message.payload["sub"],
-        "sid": message.payload["sid"],
-        "iat": now,
-        "exp": now + TOKEN_SECONDS,
-        "jti": new_id(),
-        "events": {EVENT: {}},
-    }
-    token = provider.keys.sign(claims, client.id_token_signed_response_alg, "logout+jwt")
+    issuer, algorithm, payload = provider.core.settings.issuer, client.id_token_signed_response_alg, message.payload
+    key = provider.resolve_signing_key(algorithm)
+    token = create_logout_token(issuer, client.client_id, key, algorithm, sub=payload["sub"], sid=payload["sid"])
     send = outbound.send if client.is_verified else outbound.send_public
     expect_success(lambda: send("POST", url, data={"logout_token": token}))

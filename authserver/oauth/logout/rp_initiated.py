@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from authlib.oauth2 import OAuth2Error
 from authlib.oidc.rpinitiated import EndSessionEndpoint
-from joserfc.jwk import KeySet
 
 from authserver.accounts.sessions import Session
 from authserver.config.client import Client
@@ -38,12 +37,6 @@ class LogoutRequest:
         return None
 
 
-class _Endpoint(EndSessionEndpoint):
-    def get_server_jwks(self) -> KeySet:
-        provider: Provider = self.server
-        return provider.keys.key_set()
-
-
 def check(provider: Provider, request: Request) -> LogoutRequest:
     """§4: nothing of a faulty request is used. The user is asked whether to sign out, and is not sent back."""
     try:
@@ -59,7 +52,7 @@ def _checked(provider: Provider, request: Request) -> LogoutRequest:
     if hint and provider.keys.may_have_retired(hint):
         return LogoutRequest()  # A session can outlive a key, which is no fault of the client's.
     session_id = id_tokens.read_hint(provider, hint).get("sid") if hint else None
-    client = _Endpoint(provider).validate_request(request).client
+    client = EndSessionEndpoint(provider).validate_request(request).client
     if "client_id" in request.form and not client:
         raise invalid_request("client_id is not registered here.").about("credentials")
     if not (client or hint) and "post_logout_redirect_uri" in request.form:  # §3

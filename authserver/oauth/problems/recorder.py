@@ -74,9 +74,8 @@ class Recorder:
         """For a request that gets less than it asks for. This raises nothing."""
         try:
             reference = self._narrowed_reference(endpoint, None, facts.topic, facts.client_id, (facts.sent or "")[:500])
-            self._add(
-                reference, Occurrence(endpoint, None, "", facts, Request("POST", "", parameters)), is_routine=True
-            )
+            request = Request("POST", self._core.settings.issuer, parameters)
+            self._add(reference, Occurrence(endpoint, None, "", facts, request), is_routine=True)
         except Exception:
             log.exception("A narrowed request could not be recorded")
 

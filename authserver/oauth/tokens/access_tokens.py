@@ -106,7 +106,7 @@ def read(provider: Provider, text: str, endpoint: str, *, for_userinfo: bool = F
         if refusal := access_rules.refusal(provider.core, client, grant.user, grant.details.methods):
             error = ProtocolError("invalid_token", "")
             error.about("access", refusal.name, client_id=client.client_id, user=grant.user, is_hidden=True)
-            provider.problems.refused(endpoint, Request("POST", "", Parameters(())), error)
+            provider.problems.refused(endpoint, Request("POST", provider.core.settings.issuer, Parameters(())), error)
             return None
     return token
 

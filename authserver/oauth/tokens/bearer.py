@@ -1,6 +1,7 @@
 """Guards the server's own resources (RFC 6750, and RFC 9449 §7)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
+from typing import Any
 
 from authlib.oauth2 import ResourceProtector
 from authlib.oauth2.rfc6749 import TokenValidator
@@ -35,16 +36,16 @@ def admin_token(provider: Provider, request: Request) -> AccessToken:
     return token
 
 
-class _Protector(ResourceProtector):
-    def parse_request_authorization(self, request: Request) -> tuple[TokenValidator, str]:
-        """Authlib reads no token from the body (§2.2), and names an error where §3.1 wants a bare challenge."""
+class _Protector(ResourceProtector[AccessToken]):
+    def parse_request_authorization(self, request: Any) -> tuple[TokenValidator[AccessToken], str]:
+        """Authlib refuses two copies of one token, and answers a request without any with an empty body."""
         scheme, text = _presented(request)
         if scheme not in ("bearer", "dpop") or not text:
             raise ProtocolError("invalid_token", "Send an access token.", 401, 'Bearer realm="api"')
         return self.get_token_validator(scheme), text
 
 
-class _BearerValidator(TokenValidator):
+class _BearerValidator(TokenValidator[AccessToken]):
     TOKEN_TYPE = "bearer"
 
     def __init__(self, provider: Provider) -> None:
@@ -55,7 +56,7 @@ class _BearerValidator(TokenValidator):
         return access_tokens.read(self.provider, token_string, "/oauth/userinfo", for_userinfo=True)
 
     def validate_token(
-        self, token: AccessToken | None, scopes: Sequence[str] | None, request: Request, for_userinfo: bool = False
+        self, token: AccessToken | None, scopes: Collection[str] | None, request: Any, for_userinfo: bool = False
     ) -> None:
         issuer = self.provider.core.settings.issuer
         if not token or not (token.is_for(issuer) or (for_userinfo and _is_from_openid_request(token))):

@@ -9,10 +9,10 @@ from authlib.oauth2.rfc6749 import list_to_scope
 from authserver.accounts import access_rules, users
 from authserver.accounts.core import Core
 from authserver.accounts.users import User
-from authserver.config.client import Client
+from authserver.config.client import Client, UnnamedScope
 from authserver.oauth import scopes, token_families
 from authserver.oauth.errors import ProtocolError, invalid_grant
-from authserver.oauth.provider import Provider, plugin_request
+from authserver.oauth.provider import Provider
 from authserver.oauth.request import Parameters, Request
 from authserver.oauth.token_families import GrantDetails
 from authserver.oauth.tokens import access_tokens
@@ -30,16 +30,17 @@ def _generate(
     scope: Any,
     expires_in: int | None,
     include_refresh_token: bool,
+    request: Request | None,
 ) -> dict[str, Any]:
     core = provider.core
-    request = plugin_request.get() or Request("POST", core.settings.url("/oauth/token"), Parameters(()))
+    request = request or Request("POST", core.settings.url("/oauth/token"), Parameters(()))
     # Authlib leaves this question to each grant. One that forgets it must not serve every client.
     if not client.check_grant_type(grant_type) or (client.is_public and user is None):
         raise ProtocolError("unauthorized_client", "This client may not get such a token.")
     wanted = Parameters([("scope", list_to_scope(scope)), ("grant_type", grant_type)])
-    # Only None asks for the default scopes. An empty list, or only scopes that the client lacks, must not lead to
-    # the defaults, because no consent dialog would show them to the user.
-    is_empty = scope is not None and not wanted.words("scope")
+    # An empty list, or only scopes that the client lacks, must not lead to the default scopes, because no consent
+    # dialog would show them to the user.
+    is_empty = not isinstance(scope, UnnamedScope | None) and not wanted.words("scope")
     granted = (
         []
         if is_empty

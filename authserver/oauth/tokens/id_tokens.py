@@ -38,8 +38,8 @@ def issue(
     if nonce:
         claims["nonce"] = nonce
     for name, value in (("at_hash", access_token), ("c_hash", code)):
-        if value:
-            claims[name] = create_half_hash(value, algorithm).decode()
+        if value and (half_hash := create_half_hash(value, algorithm)):
+            claims[name] = half_hash.decode()
     return provider.keys.sign(claims, algorithm)
 
 

@@ -45,7 +45,7 @@ def record(error: Exception) -> str | None:
         parameters = Parameters(query_pairs() + body_pairs())
     except BadInput:
         parameters = Parameters(())
-    sent = Request(request.method, "", parameters, address=request.remote_addr or "")
+    sent = Request(request.method, core().settings.issuer, parameters, address=request.remote_addr or "")
     pending = g.get("current_pending")
     sent.client = pending.client if pending else None
     endpoint = "/oauth/authorize" if sent.client else request.url_rule.rule if request.url_rule else "/"
