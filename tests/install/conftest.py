@@ -3,35 +3,17 @@
 import fcntl
 import os
 import shutil
-import subprocess
 import sys
 
 import pytest
 
+from tests.install.environments import REQUIREMENTS, install, lowest_version, make_environment, readme_commands, run
+from tests.install.site import environment_of
 from tests.support.server import ROOT
 from tests.support.services import need_program
 
-
-def run(*command, **options):
-    done = subprocess.run([*map(str, command)], capture_output=True, text=True, timeout=600, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def make_environment(folder):
-    """Returns the folder of its packages."""
-    run(sys.executable, "-m", "venv", "--without-pip", folder)
-    return packages_of(folder)
-
-
-def packages_of(folder):
-    return next(folder.glob("lib/*/site-packages"))
-
-
-def install(folder, *requirements):
-    pip = [sys.executable, "-m", "pip", "--python", folder / "bin/python", "--disable-pip-version-check"]
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", *requirements, cwd=folder, env=environment)
+# What tests/conftest.py imports.
+TEST_TOOLS = ("aiosmtpd", "beautifulsoup4", "hypothesis", "pytest", "pytest-timeout", "time-machine")
 
 
 @pytest.fixture(scope="session")
@@ -80,22 +62,58 @@ def wheel(once, repository):
 
 
 @pytest.fixture(scope="session")
-def from_git(once, repository):
-    def make(folder):
-        make_environment(folder)
-        install(folder, f"git+{repository.as_uri()}")
+def from_clone(once, repository):
+    """The README's own command, so it has the newest versions that the ranges allow."""
 
-    return once("from_git", make) / "bin"
+    def make(folder):
+        run(sys.executable, "-m", "venv", folder)
+        run("sh", "-c", readme_commands()[0], cwd=repository, env=environment_of(folder / "bin", PIP_COMPILE="0"))
+
+    return once("from_clone", make) / "bin"
 
 
 @pytest.fixture(scope="session")
-def from_wheel(once, wheel, from_git):
-    """It borrows the dependencies that `from_git` installed. Its own copy of the project hides that one's."""
+def beside_clone(once, from_clone):
+    """Makes an environment that borrows the dependencies of `from_clone`. Its copy of the project hides that one's."""
+
+    def get(name, project, *more):
+        def make(folder):
+            packages = make_environment(folder)
+            install(folder, "--no-deps", project)
+            (packages / "dependencies.pth").write_text(str(next(from_clone.parent.glob("lib/*/site-packages"))))
+            if more:
+                install(folder, "--constraint", ROOT / "constraints.txt", *more)
+
+        return once(name, make) / "bin"
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def from_git(beside_clone, repository):
+    return beside_clone("from_git", f"git+{repository.as_uri()}")
+
+
+@pytest.fixture(scope="session")
+def from_wheel(beside_clone, wheel):
+    return beside_clone("from_wheel", wheel, "gunicorn", *TEST_TOOLS)
+
+
+@pytest.fixture(scope="session")
+def lowest_versions(once, wheel):
+    def make(folder):
+        make_environment(folder)
+        install(folder, wheel, *(f"{each.name}=={lowest_version(each)}" for each in REQUIREMENTS), *TEST_TOOLS)
+
+    return once("lowest_versions", make) / "bin"
+
+
+@pytest.fixture(scope="session")
+def newest_python(once, wheel):
+    python = need_program("python3.14")
 
     def make(folder):
-        packages = make_environment(folder)
-        install(folder, "--no-deps", wheel)
-        (packages / "dependencies.pth").write_text(str(packages_of(from_git.parent)))
-        install(folder, wheel, "gunicorn", "pytest")
+        make_environment(folder, python)
+        install(folder, wheel, *TEST_TOOLS)
 
-    return once("from_wheel", make) / "bin"
+    return once("newest_python", make) / "bin"

@@ -4,16 +4,14 @@ import subprocess
 
 import pytest
 
-from tests.support.server import clean_environment
+from tests.install.site import environment_of
 from tests.testing.guide import write_project
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(900)]  # It may be the one to wait for pip.
 
 
 def test_the_example_tests_a_flask_app_and_only_a_project_that_asks_loads_the_server(from_wheel, tmp_path):
-    environment = clean_environment()
-    for name in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE", "PYTEST_ADDOPTS"):
-        environment.pop(name, None)
+    environment = environment_of(from_wheel)
 
     def run_pytest(folder):
         options = {"cwd": folder, "env": environment, "capture_output": True, "text": True, "timeout": 300}
