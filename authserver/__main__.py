@@ -6,7 +6,7 @@ from authserver.cli.main import command
 
 
 def main() -> None:
-    command(obj=Wiring(app.create_provider, app.create_app), prog_name="authserver")
+    command(obj=Wiring(app.create_provider, app.create_app, app.start_app), prog_name="authserver")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,8 @@ def first_answer(hook: Signal, user_id: str, *, context: _Context = nullcontext,
 
 
 def announce(event: str, user_id: str | None, *, context: _Context = nullcontext, **details: Any) -> None:
-    for receiver in events.signal(event).receivers_for(user_id):
+    signal = events.signal(event)
+    for receiver in () if signal.is_muted else signal.receivers_for(user_id):
         _call(context, receiver, user_id, details)
 
 

@@ -8,7 +8,7 @@ import click
 
 from authserver.accounts import events
 from authserver.accounts.upstream import kinds
-from authserver.cli import check_delivery, check_stores, context
+from authserver.cli import check_delivery, check_sign_in, check_stores, context
 from authserver.config.clients_file import ClientList, load_clients
 from authserver.config.errors import ConfigError, suggestion
 from authserver.config.protocol_settings import GRANT_TYPES
@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 @click.option("--send-mail", metavar="ADDRESS", help="Also send a test mail to this address.")
 @click.option("--send-sms", metavar="NUMBER", help="Also send a test SMS to this number.")
 def check(send_mail: str | None, send_sms: str | None) -> None:
-    """Validate settings, clients, templates and services. Exits with 1 on a fault."""
+    """Validate settings, clients, templates and services, and try a sign-in. Exits with 1 on a fault."""
     report = _Report()
     settings = report.run("settings", _checked_settings)
     if settings is None:
@@ -85,6 +85,7 @@ def _probes(provider: Provider) -> Iterator[tuple[str, Callable[[], object]]]:
     core, settings = provider.core, provider.core.settings
     yield "templates", partial(review.check, settings, core.renderer, core.clients.current.clients)
     yield from check_stores.probes(provider)
+    yield "sign-in", partial(check_sign_in.probe, settings)
     if settings.plugins:
         yield "plugins", partial(_check_grant_types, provider)
     for name in settings.upstreams:

@@ -10,6 +10,7 @@ from pathlib import Path
 from wsgiref.types import WSGIApplication
 
 import click
+from flask import Flask
 from sqlalchemy.exc import DatabaseError
 
 from authserver.accounts import addresses, errors, invitations, management
@@ -44,6 +45,7 @@ _WRONG_FOLDER_ADVICE = (
 class Wiring:
     create_provider: Callable[..., Provider]
     create_app: Callable[[Settings], WSGIApplication]
+    start_app: Callable[[Settings], Flask]
 
 
 def wiring() -> Wiring:

@@ -16,7 +16,7 @@ from tests.support.server import clean_environment
 
 def run(folder, *arguments, stdin=None, status=0, **environment):
     """Any exception that would be a traceback fails the test, and so does another exit status."""
-    wiring = Wiring(app.create_provider, app.create_app)
+    wiring = Wiring(app.create_provider, app.create_app, app.start_app)
     with chdir(folder), mock.patch.dict(os.environ, clean_environment(**environment), clear=True):
         result = CliRunner().invoke(command, [*map(str, arguments)], input=stdin, obj=wiring, catch_exceptions=False)
     assert result.exit_code == status, result.output

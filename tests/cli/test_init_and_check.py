@@ -21,7 +21,7 @@ def test_init_turns_the_console_on_and_tells_how_to_make_the_first_admin(tmp_pat
 def test_init_writes_files_that_pass_check_and_keeps_those_that_exist(tmp_path):
     run(tmp_path, "init")
     report = run(tmp_path, "check").stdout
-    assert re.findall(r"ok +(.*)", report) == ["settings", "clients", "start-up", "templates", "database"]
+    assert re.findall(r"ok +(.*)", report) == ["settings", "clients", "start-up", "templates", "database", "sign-in"]
     assert "warning  mail.url is unset" in report
     (tmp_path / "clients.yaml").write_text("clients: []")
     assert "Kept clients.yaml" in run(tmp_path, "init").stdout

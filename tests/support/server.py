@@ -169,8 +169,8 @@ class Server:
             result = tx.execute(sa.text(statement), parameters)
             return result.all() if result.returns_rows else result.rowcount
 
-    def cli(self, *arguments, stdin=None):
-        return forked.run(arguments, self.folder, clean_environment(), stdin or "", timeout=120)
+    def cli(self, *arguments, stdin=None, **environment):
+        return forked.run(arguments, self.folder, clean_environment(**environment), stdin or "", timeout=120)
 
     def add_user(self, email=EMAIL, password=PASSWORD, *, mobile=None, username=None, groups=(), **profile):
         handles = {"email": email, "mobile": mobile, "username": username}
