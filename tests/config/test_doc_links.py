@@ -37,7 +37,7 @@ def broken_links(page):
     return [link for link, file, anchor in links(page) if not file.exists() or (anchor and anchor not in anchors(file))]
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "SECURITY.md", *DOCS], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*sorted(ROOT.glob("*.md")), *DOCS], ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
     assert broken_links(page) == []
 
