@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+import certifi
 from requests import adapters
 from urllib3.util import create_urllib3_context
 
@@ -49,7 +50,7 @@ class PinnedAdapter(TrustStoreAdapter):
 
 
 def _public_and_added() -> list[str]:
-    return [vars(adapters)["DEFAULT_CA_BUNDLE_PATH"], *trust_store.added()]
+    return [certifi.where(), *trust_store.added()]
 
 
 def _context_trusting(paths: list[str]) -> ssl.SSLContext:
@@ -60,7 +61,7 @@ def _context_trusting(paths: list[str]) -> ssl.SSLContext:
 @lru_cache(maxsize=2)
 def _load(sources: tuple[tuple[str, Stamp], ...]) -> ssl.SSLContext:
     # Python's default context would add the system's authorities, and take a common name for a host name.
-    context = create_urllib3_context()
+    context = trust_store.relaxed(create_urllib3_context())
     for path, _ in sources:
         with suppress(OSError):  # `check` reports it.
             context.load_verify_locations(**{"capath" if Path(path).is_dir() else "cafile": path})

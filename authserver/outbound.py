@@ -13,6 +13,8 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlsplit
 
+from authserver import trust_store
+
 MAX_BYTES = 1024 * 1024
 TIMEOUT_SECONDS = 10.0
 WEBHOOK_SECRET_PREFIX = "whsec_"
@@ -132,12 +134,14 @@ def _request(
 
     deadline = time.monotonic() + timeout
     session = requests.Session()
-    session.trust_env = not pinned_to
+    session.trust_env = False  # Or an entry of .netrc would replace our credentials.
     session.mount("https://", PinnedAdapter(pinned_to) if pinned_to else TrustStoreAdapter())
     # Even when it follows no redirect, requests reads a redirect's whole body unless it finds no target.
     session.get_redirect_target = lambda resp: None  # type: ignore[method-assign]
     body = b""
     try:
+        if not pinned_to:
+            session.proxies = requests.Session().merge_environment_settings(url, {}, None, None, None)["proxies"]
         with (
             session,
             session.request(method, url, timeout=timeout, stream=True, allow_redirects=False, **options) as reply,
@@ -149,5 +153,8 @@ def _request(
                 if time.monotonic() > deadline:
                     raise RequestFailed("timed out")
             return Reply(reply.status_code, body, reply.headers)
-    except (requests.RequestException, urllib3.exceptions.HTTPError, OSError) as error:
-        raise RequestFailed(type(error).__name__) from None
+    except (requests.RequestException, urllib3.exceptions.HTTPError, OSError, ValueError) as error:
+        reason = type(error).__name__
+        if remedy := trust_store.remedy(error, "SSL_CERT_FILE" if pinned_to else trust_store.http_variable()):
+            reason += f": {trust_store.refusal(error)}; {remedy}"
+        raise RequestFailed(reason) from None

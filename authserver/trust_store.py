@@ -1,11 +1,33 @@
-"""The certificate authorities that the environment names. Mail leaves them to OpenSSL, which reads its variables."""
+"""Which certificates the server trusts, and what an admin can do about one that it refuses."""
 
 import os
+import re
 import ssl
 from pathlib import Path
 
+# Python 3.13 turns this on. It refuses an authority that lacks optional extensions, as `openssl req -x509` makes one.
+UNWANTED_CHECKS = ssl.VERIFY_X509_STRICT
+
 _OPENSSL_VARIABLES = ("SSL_CERT_FILE", "SSL_CERT_DIR")
 _REQUESTS_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+# Drivers pass OpenSSL's verdict on only as text. libpq has its own words for a wrong name.
+_REFUSAL = re.compile(r"certificate verify failed(: [^(\n]*[^(\n. ])?|certificate .*does not match host name")
+_REMEDIES = {
+    r"has expired": "renew the certificate or its authority's, or correct this machine's clock",
+    r"not yet valid": "correct this machine's clock, or that of the machine which made the certificate",
+    r"mismatch|does not match": "use a host that the certificate lists in its subjectAltName, or have this one added",
+    r"self.signed|unable to get|unable to verify the first": (
+        "if a private authority made the certificate, {trust}; otherwise have that server send its whole chain"
+    ),
+    r"failed$": "check that the certificate has not expired, and if a private authority made it, {trust}",
+    r"": "have the certificate or its authority's made anew, without that fault",
+}
+
+
+def relaxed(context: ssl.SSLContext) -> ssl.SSLContext:
+    """The context, accepting a private authority on every version of Python."""
+    context.verify_flags &= ~UNWANTED_CHECKS
+    return context
 
 
 def added() -> list[str]:
@@ -18,9 +40,23 @@ def http_only() -> list[str]:
     return [path for name in _REQUESTS_VARIABLES for path in _paths(name)][:1]
 
 
-def remedy(*, is_http: bool) -> str:
-    variable = next((name for name in _REQUESTS_VARIABLES if is_http and _paths(name)), "SSL_CERT_FILE")
-    return f"if a private authority made its certificate, name that authority's file in {variable}"
+def http_variable() -> str:
+    """The variable that makes requests to the admin's URLs trust an authority."""
+    return next(filter(_paths, _REQUESTS_VARIABLES), "SSL_CERT_FILE")
+
+
+def refusal(error: BaseException) -> str | None:
+    """Why a certificate was refused, without the rest of the error's text. None for any other error."""
+    found = _REFUSAL.search(str(error))
+    return found[0] if found else None
+
+
+def remedy(error: BaseException, place: str = "SSL_CERT_FILE") -> str | None:
+    """A fixed text for a refused certificate, or None. `place` is where this kind of connection takes an authority."""
+    if not (reason := refusal(error)):
+        return None
+    text = next(text for pattern, text in _REMEDIES.items() if re.search(pattern, reason))
+    return text.format(trust=f"name that authority's file in {place}")
 
 
 def faults() -> list[str]:

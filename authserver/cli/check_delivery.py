@@ -91,8 +91,7 @@ def _check_gateway(core: Core) -> None:
         elif not twilio.accepts_credentials(settings):
             click.echo("warning  Twilio's API key may not list messages, so only `check --send-sms` can try it")
     except outbound.RequestFailed as error:
-        remedy = f", and {trust_store.remedy(is_http=True)}" if str(error) == "SSLError" else ""
-        raise ConfigError(f"it cannot be reached ({error}); check sms.url{remedy}") from None
+        raise ConfigError(f"sms.url cannot be reached: {error}") from None
 
 
 def _send_sms(core: Core, to: str) -> None:

@@ -32,6 +32,12 @@ def create_app(demo: Demo, admin_totp_secret: str) -> Flask:
     return app
 
 
+def _ask(method: str, url: str, **options: Any) -> requests.Response:
+    with requests.Session() as http:
+        http.trust_env = False  # The server is on this machine, so neither a proxy nor .netrc is meant for it.
+        return http.request(method, url, timeout=TIMEOUT_SECONDS, **options)
+
+
 def _add_web_app(app: Flask, demo: Demo) -> None:
     oauth: Any = OAuth(app)
     for client_id in ("email_first", "form"):
@@ -44,6 +50,7 @@ def _add_web_app(app: Flask, demo: Demo) -> None:
                 "scope": " ".join(SCOPES),
                 "code_challenge_method": "S256",
                 "default_timeout": TIMEOUT_SECONDS,
+                "trust_env": False,
             },
         )
 
@@ -88,18 +95,18 @@ def _add_native_app(app: Flask, demo: Demo) -> None:
     def password_reset() -> Answer:
         """The redirect URI: where the web view ends a sign-in, and the page that a reset mail links to."""
         form = {"grant_type": "code", "code": request.args.get("code"), "redirect_uri": f"{demo.url}/password_reset"}
-        answer = requests.post(f"{demo.issuer}/oauth/token", form, timeout=TIMEOUT_SECONDS).json()
+        answer = _ask("POST", f"{demo.issuer}/oauth/token", data=form).json()
         is_reset = answer.get("transaction_state", {}).get("capture", {}).get("password_recover")
         claims = None
         if "token" in answer and not is_reset:
             headers = {"Authorization": f"Bearer {answer['token']}"}
-            claims = requests.get(f"{demo.issuer}/oauth/userinfo", headers=headers, timeout=TIMEOUT_SECONDS).json()
+            claims = _ask("GET", f"{demo.issuer}/oauth/userinfo", headers=headers).json()
         return render_template("password_reset.html", token=answer["token"] if is_reset else None, claims=claims)
 
     @app.get("/xdcomm.html")
     def receiver() -> Answer:
         """Fetches the file from the server each time. A real app would serve a saved copy."""
-        return requests.get(f"{demo.issuer}/oauth/xdcomm.html", timeout=TIMEOUT_SECONDS).text
+        return _ask("GET", f"{demo.issuer}/oauth/xdcomm.html").text
 
 
 def _add_mobile_api(app: Flask, demo: Demo) -> None:
@@ -110,11 +117,11 @@ def _add_mobile_api(app: Flask, demo: Demo) -> None:
             if request.origin not in (None, demo.url):
                 abort(403)
             form = {**request.form, "appname": "mobile-api", "appsecret": demo.secret}
-            reply = requests.post(f"{demo.issuer}/user/mobile/register", form, timeout=TIMEOUT_SECONDS)
+            reply = _ask("POST", f"{demo.issuer}/user/mobile/register", data=form)
             if reply.ok:
                 asked, credentials = {"token": reply.text.partition("\n")[0]}, ("mobile-api", demo.secret)
                 url = f"{demo.issuer}/oauth/introspect"
-                introspection = requests.post(url, asked, auth=credentials, timeout=TIMEOUT_SECONDS).json()
+                introspection = _ask("POST", url, data=asked, auth=credentials).json()
         return render_template("mobile.html", reply=reply, introspection=introspection)
 
 

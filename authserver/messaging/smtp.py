@@ -74,7 +74,7 @@ class MailServer:
         try:
             # Without a name here, smtplib would ask DNS for this machine's.
             if scheme == "smtps":
-                tls = ssl.create_default_context()
+                tls = _tls_context()
                 smtp: smtplib.SMTP = smtplib.SMTP_SSL(host, port, name or "-", timeout=self._timeout, context=tls)
             else:
                 smtp = smtplib.SMTP(host, port, name or "-", self._timeout)
@@ -82,7 +82,7 @@ class MailServer:
                 if not name and smtp.sock:
                     smtp.local_hostname = _address_literal(smtp.sock.getsockname()[0])
                 if scheme == "smtp+starttls":
-                    smtp.starttls(context=ssl.create_default_context())
+                    smtp.starttls(context=_tls_context())
                 smtp.ehlo_or_helo_if_needed()
                 if self._tokens:
                     _log_in_with_token(smtp, self._user, self._tokens)
@@ -107,8 +107,8 @@ class MailServer:
         return None
 
     def _remedy(self, error: OSError) -> str:
-        if isinstance(error, ssl.SSLCertVerificationError):
-            return f"check the host in mail.url, and {trust_store.remedy(is_http=False)}"
+        if remedy := trust_store.remedy(error):
+            return remedy
         if isinstance(error, smtplib.SMTPAuthenticationError):
             if self._tokens:
                 return "the user in mail.url must be a mailbox that the app in mail.oauth may send from, by SMTP"
@@ -116,6 +116,11 @@ class MailServer:
         if isinstance(error, smtplib.SMTPHeloError):
             return "set mail.sender to an address in a domain of yours, which then names this server"
         return "check mail.url: port 587 usually takes smtp+starttls://, and port 465 smtps://"
+
+
+def _tls_context() -> ssl.SSLContext:
+    """OpenSSL itself reads SSL_CERT_FILE and SSL_CERT_DIR."""
+    return trust_store.relaxed(ssl.create_default_context())
 
 
 def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:

@@ -13,6 +13,7 @@ from redis.connection import parse_url
 from redis.retry import Retry
 from redis.sentinel import MasterNotFoundError
 
+from authserver import trust_store
 from authserver.config.store_urls import RedisUrl
 
 _LOOKUP_SECONDS = 1.0
@@ -31,6 +32,8 @@ class Single:
             # The client's default is less than a worker's threads.
             "max_connections": 10_000,
         } | parse_url(url.plain)  # type: ignore[no-untyped-call]
+        if url.plain.startswith("rediss") and "ssl_include_verify_flags" not in self._options:
+            self._options.setdefault("ssl_exclude_verify_flags", [trust_store.UNWANTED_CHECKS])
         self._client: Any = None
         self._lock = threading.Lock()
 
@@ -92,9 +95,10 @@ class _Sentinels(redis.Sentinel):
         own.sentinels = list(self.sentinels)
         try:
             address = redis.Sentinel.discover_master(own, service_name)
-        except MasterNotFoundError:
+        except MasterNotFoundError as error:
             # The client's own message lists every option of every connection.
-            raise MasterNotFoundError(f"No primary found for {service_name!r}") from None
+            reasons = filter(None, (f"No primary found for {service_name!r}", trust_store.refusal(error)))
+            raise MasterNotFoundError(": ".join(reasons)) from None
         self.sentinels: list[Any] = own.sentinels
         return address
 

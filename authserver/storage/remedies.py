@@ -2,6 +2,7 @@
 
 import re
 
+from authserver import trust_store
 from authserver.storage.outages import error_code
 
 LACKS_PRIVILEGE = "its role lacks a privilege; make the role the owner of the database and its tables"
@@ -46,20 +47,19 @@ _REDIS = {
     r"unknown command": "it lacks a command; enable scripting, or for a Sentinel start redis_url with redis+sentinel://",
     r"MISCONF": "it cannot save to its disk; make room, or let it write there",
     r"NOREPLICAS": "it has fewer replicas than min-replicas-to-write; start them",
-    r"CERTIFICATE_VERIFY_FAILED": (
-        "its certificate is not trusted for that host; check the name, or add ssl_ca_certs to redis_url"
-    ),
 }
 
 
 def for_database(error: BaseException) -> str:
     cause = getattr(error, "orig", None) or error
-    return _find(_DATABASE, f"{error_code(cause)} {cause}") or "check that it runs, and that database_url leads to it"
+    known = _find(_DATABASE, f"{error_code(cause)} {cause}") or trust_store.remedy(cause, "sslrootcert of database_url")
+    return known or "check that it runs, and that database_url leads to it"
 
 
 def for_redis(error: BaseException) -> str:
     text = f"{type(error).__name__} {getattr(error, 'status_code', '')} {error}"
-    return _find(_REDIS, text) or "check that it runs, and that redis_url leads to it"
+    known = trust_store.remedy(error, "ssl_ca_certs of redis_url") or _find(_REDIS, text)
+    return known or "check that it runs, and that redis_url leads to it"
 
 
 def _find(remedies: dict[str, str], text: str) -> str | None:

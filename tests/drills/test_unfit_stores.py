@@ -98,7 +98,7 @@ def test_a_url_that_does_not_fit_its_redis(run_service, configure, cluster, tmp_
         (f"redis+sentinel://:hunter2@127.0.0.1:{sentinel.port}/other", "the service's name"),
         (sentinel.service_url + "?sentinel_password=hunter2", "sentinel_password"),
         (hidden.url.replace("secret", "hunter2"), "correct the user and password"),
-        (hidden.url.partition("?")[0], "add ssl_ca_certs"),
+        (hidden.url.partition("?")[0], "ssl_ca_certs of redis_url"),
         (f"redis+cluster://:hunter2@127.0.0.1:{free_port()}", "check that it runs"),
     ):
         with subtests.test(remedy):

@@ -82,7 +82,7 @@ def test_a_private_authority_is_added_to_the_public_ones_and_read_again_when_it_
     assert len(reached()) == 3
     # Another name, because OpenSSL looks an authority up by that.
     monkeypatch.setenv("SSL_CERT_FILE", write_certificate(tmp_path)[0])
-    monkeypatch.setattr("requests.adapters.DEFAULT_CA_BUNDLE_PATH", str(public[0]))
+    monkeypatch.setattr("certifi.where", lambda: str(public[0]))
     assert serve(*public)() == ["public", "http"]
 
 
@@ -91,18 +91,18 @@ def test_a_private_authority_is_added_to_the_public_ones_and_read_again_when_it_
 def test_the_bundle_of_requests_shuts_out_all_others(serve, tmp_path, monkeypatch, variable, is_readable):
     (tmp_path / "own").mkdir()
     other = make_certificate(tmp_path)
-    monkeypatch.setattr("requests.adapters.DEFAULT_CA_BUNDLE_PATH", str(other[0]))
+    monkeypatch.setattr("certifi.where", lambda: str(other[0]))
     monkeypatch.setenv("SSL_CERT_FILE", str(other[0]))
     monkeypatch.setenv(variable, write_certificate(tmp_path / "own")[0] if is_readable else str(tmp_path / "absent"))
     assert serve(*other)() == ["public", "mail"]
-    assert trust_store.remedy(is_http=True).endswith(variable)
+    assert trust_store.http_variable() == variable
 
 
 def test_the_documented_way_to_trust_only_ones_own(serve, tmp_path, monkeypatch):
     for name in ("public", "own"):
         (tmp_path / name).mkdir()
     public, own = (make_certificate(tmp_path / name) for name in ("public", "own"))
-    monkeypatch.setattr("requests.adapters.DEFAULT_CA_BUNDLE_PATH", str(public[0]))
+    monkeypatch.setattr("certifi.where", lambda: str(public[0]))
     for name, value in {"SSL_CERT_FILE": own[0], "SSL_CERT_DIR": "/dev/null", "REQUESTS_CA_BUNDLE": own[0]}.items():
         monkeypatch.setenv(name, str(value))
     assert trust_store.faults() == []

@@ -63,7 +63,7 @@ def tls_site(folder, monkeypatch):
     threading.Thread(target=http.serve_forever, args=[0.01], daemon=True).start()
     site.url = f"https://{HOST}:{http.port}"
     allow_loopback_only(monkeypatch)
-    monkeypatch.setattr("requests.adapters.DEFAULT_CA_BUNDLE_PATH", certificate)
+    monkeypatch.setattr("certifi.where", lambda: certificate)
     monkeypatch.setattr(outbound, "resolve", lambda host: site.names.append(host) or ["127.0.0.1"])
     try:
         yield site

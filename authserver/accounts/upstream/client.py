@@ -116,7 +116,7 @@ class UpstreamClient(ABC):
         except (StoreUnavailable, UpstreamRefused):
             raise
         except Exception as error:
-            log.error("The upstream provider %s failed: %.200r", self._name, _reason(error))
+            log.error("The upstream provider %s failed: %.400r", self._name, _reason(error))
             raise UpstreamUnavailable from None
 
 

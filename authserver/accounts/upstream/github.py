@@ -4,8 +4,6 @@ import json
 from collections.abc import Iterator, Mapping
 from urllib.parse import urlsplit
 
-from requests.utils import parse_header_links
-
 from authserver.accounts.upstream import transport
 from authserver.accounts.upstream.client import Json, UpstreamClient, as_text
 from authserver.accounts.upstream.protocol import Demand, Person
@@ -76,8 +74,7 @@ def _listed(api: str, path: str, access_token: str) -> Iterator[Json]:
         if not isinstance(items := json.loads(reply.body), list):
             raise RequestFailed(f"{path} is no list")
         yield from items
-        links = parse_header_links(reply.headers.get("Link", ""))
-        if not (url := next((link["url"] for link in links if link.get("rel") == "next"), "")):
+        if not (url := transport.next_page(reply)):
             return
         if not url.startswith(f"{api}/"):  # The token would go with it.
             raise RequestFailed(f"the next page of {path} is outside its API")

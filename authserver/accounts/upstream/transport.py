@@ -42,6 +42,13 @@ def require_https(name: str, url: object) -> None:
         raise RequestFailed(f"its {name} is not https")
 
 
+def next_page(reply: Reply) -> str:
+    """The URL that the Link header gives for it, or nothing."""
+    response = requests.Response()
+    response.headers.update(reply.headers)
+    return response.links.get("next", {}).get("url", "")
+
+
 def get(url: str, access_token: str | None = None) -> Reply:
     headers = {"Accept": "application/json"} | ({"Authorization": f"Bearer {access_token}"} if access_token else {})
     reply = outbound.send("GET", url, timeout=TIMEOUT_SECONDS, headers=headers)
