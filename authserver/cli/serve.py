@@ -8,6 +8,7 @@ import signal
 import socket
 import tempfile
 import threading
+import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
@@ -72,6 +73,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
         log_level=LogLevels.warning,
         log_dictconfig={"handlers": {}, "loggers": {"_granian": {"propagate": True}}},
     )
+    _fork_workers()
     allocator.economize()
     _silence_false_alarms(server)
     gc.freeze()  # A worker's collector would write to every inherited object, and so copy the shared memory.
@@ -82,6 +84,14 @@ def serve(host: str, port: int | None, workers: int) -> None:
         if folder:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         server.serve(target_loader=partial(_load_worker, context.wiring().create_app, settings), wrap_loader=False)
+
+
+def _fork_workers() -> None:
+    """Forked workers share the loaded code. Python 3.14 defaults to a fork server, and Granian then spawns them."""
+    if multiprocessing.get_start_method() == "forkserver":
+        multiprocessing.set_start_method("fork", force=True)
+    # A fork is unsafe if another thread holds a lock. The supervisor's other threads only wait for the workers.
+    warnings.filterwarnings("ignore", r".*is multi-threaded, use of fork\(\)", DeprecationWarning)
 
 
 def _silence_false_alarms(server: Any) -> None:
