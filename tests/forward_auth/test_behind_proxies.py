@@ -15,8 +15,10 @@ from authserver.accounts.core import Caller
 from tests.browser.chromium import chromium, new_tab
 from tests.browser.person import follow, press, see, sign_in
 from tests.forward_auth.guide import WIKI, proxy
+from tests.forward_auth.proxied import Proxied
 from tests.support.waiting import free_port, wait_for
 
+PROXIES = ["nginx", "Caddy", "Traefik"]
 APP = "https://wiki.example"
 DEEP_LINK = f"{APP}/pages/caf%C3%A9?a=1&b=x%26y+z&long={'a' * 2800}"
 NAME, GROUP = "Zoë 李 100%", "Sales, Süd"
@@ -41,20 +43,23 @@ def send(port, path, headers=(), method="GET", body=None):
         return response.status, response.read().decode()
 
 
-@pytest.fixture(params=["nginx", "Caddy", "Traefik"])
+def wait_for_route(port):
+    def is_routing():
+        with suppress(OSError):
+            return send(port, "/health")[0] == 200
+
+    wait_for(is_routing, "the proxy's route")
+
+
+@pytest.fixture(params=PROXIES)
 def stage(request, configure, receiver, tmp_path):
     server, port = configure([WIKI], issuer="http://localhost:{port}/auth"), free_port()
     server.user = server.add_user(name=NAME, groups=["staff", GROUP])
     server.spawn()
     receiver.answer = plain_app
-
-    def is_routing():
-        with suppress(OSError):
-            return send(port, "/health")[0] == 200
-
     rules = f"--host-resolver-rules=MAP wiki.example 127.0.0.1:{port}, MAP * ~NOTFOUND, EXCLUDE localhost"
     with proxy(request.param, tmp_path, port, server, receiver):
-        wait_for(is_routing, "the proxy's route")
+        wait_for_route(port)
         with chromium(rules, "--no-proxy-server") as browser, new_tab(browser, ignore_https_errors=True) as tab:
             yield server, port, tab
 
@@ -110,3 +115,25 @@ def test_a_visitor_gets_in_and_out_and_forges_nothing(stage, receiver):
     assert tab.reload().status == 403
     assert tab.url.startswith(server.issuer)
     assert "Traceback" not in server.log
+
+
+@pytest.mark.parametrize("name", PROXIES)
+def test_a_proxy_that_trusts_forwarded_headers_still_describes_the_request_itself(
+    name, make_server, receiver, tmp_path
+):
+    lobby = {"client_id": "lobby", "protects": ["https://lobby.example"], "open_to_all": True}
+    server, port = make_server([WIKI, lobby]), free_port()
+    guest = Proxied(server)
+    guest.enter("https://lobby.example/")
+    cookie = {"Cookie": "; ".join(map("=".join, guest.cookies.items()))}
+    with proxy(name, tmp_path, port, server, receiver, trusts_visitor=True):
+        wait_for_route(port)
+        receiver.unread.clear()
+        for header, lie in {"Host": "lobby.example", "Proto": "http", "Uri": "/health", "Method": "GET"}.items():
+            spellings = (f"X-Forwarded-{header}", f"X_Forwarded_{header}")
+            for headers in ({spelling: lie} for spelling in spellings):
+                for more in ({}, {"Connection": spellings[0]}):
+                    # Only the wiki's own rule answers a form with 303.
+                    sent = cookie | headers | more | {"Accept": "text/html"}
+                    assert send(port, "/data", sent, "POST", "a=1")[0] == 303, sent
+        assert not receiver.unread

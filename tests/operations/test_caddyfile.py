@@ -8,7 +8,9 @@ import ssl
 from contextlib import ExitStack, closing
 
 import pytest
+import requests
 
+from tests.drills.services import Nginx, services
 from tests.interop.process import listening
 from tests.operations.certificates import make_certificate
 from tests.support.server import ROOT
@@ -16,7 +18,7 @@ from tests.support.services import need_program
 from tests.support.waiting import DEADLINE, free_port, wait_for
 
 # It stays on loopback, and asks no one for a certificate.
-OPTIONS = "admin off\nauto_https off\nocsp_stapling off\ndefault_bind 127.0.0.1\nservers {\nprotocols h1 h2\n}\n"
+OPTIONS = "admin off\nauto_https off\nocsp_stapling off\ndefault_bind 127.0.0.1\n"
 
 
 @pytest.fixture
@@ -31,10 +33,10 @@ def start_caddy(tmp_path):
             connection = http.client.HTTPSConnection("localhost", port, timeout=DEADLINE, context=trust)
             return cleanup.enter_context(closing(connection))
 
-        def start(upstream_port):
+        def start(upstream_port, server_option=""):
             text = (ROOT / "deploy" / "Caddyfile").read_text()
             for old, new in {
-                "\n{\n": f"\n{{\n{OPTIONS}",
+                "\n{\n": f"\n{{\n{OPTIONS}servers {{\nprotocols h1 h2\n{server_option}\n}}\n",
                 "\nauth.example.com {": f"\nlocalhost:{port} {{\ntls {certificate} {key}",
                 ":8001": f":{upstream_port}",
             }.items():
@@ -46,6 +48,12 @@ def start_caddy(tmp_path):
             return connect
 
         yield start
+
+
+class NginxBefore(Nginx):
+    def __init__(self, parent, upstream_port):
+        super().__init__(parent)
+        self.upstream_ports = (upstream_port, upstream_port)
 
 
 def get(connection, path, headers):
@@ -68,6 +76,22 @@ def test_a_visitor_chooses_neither_address_nor_request_id_and_gets_no_metrics(st
     bearer = {"Authorization": f"Bearer {token}"}
     assert server.get("/metrics", headers=bearer).status_code == 200
     assert get(connect(), "/metrics", bearer).status == 404
+
+
+@pytest.mark.parametrize("name", ["Caddy", "nginx"])
+def test_neither_example_passes_on_a_visitors_description_of_the_request(name, start_caddy, receiver):
+    lies = {f"X-Forwarded-{header}": "lie" for header in ("Host", "Proto", "Uri", "Method", "For")}
+    upstream = int(receiver.url.rpartition(":")[2])
+    if name == "Caddy":
+        get(start_caddy(upstream, "trusted_proxies static 127.0.0.1/32")(), "/forward-auth", lies)
+    else:
+        with services() as run:
+            nginx = run(NginxBefore, upstream)
+            url = f"https://localhost:{nginx.port}/auth/forward-auth"
+            requests.get(url, headers=lies, verify=nginx.certificate, timeout=DEADLINE)
+    seen = receiver.take().headers
+    assert seen["X-Forwarded-For"].endswith("127.0.0.1")  # The server reads it from the end.
+    assert [header for header in lies if seen.get(header) == "lie"] == []
 
 
 def test_an_unfinished_upload_does_not_reach_the_server(start_caddy):
