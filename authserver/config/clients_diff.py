@@ -7,14 +7,17 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml.nodes import MappingNode, SequenceNode
+from ruamel.yaml.nodes import MappingNode, ScalarNode, SequenceNode
 
 from authserver.config import yaml_file
 from authserver.config.stored_file import StoredFile, lines_of
 
 HIDDEN = "(hidden)"
 _CONTEXT = 3
-_IN_COMMENT = re.compile(r"(?m)^[^#\n]*+#.*?client_secret[\"']? *[:=] *+(?![\"']?\$\{)(\S.*)")
+# The keys whose values neither users nor the console's forms show. A URL that the server calls often holds a token.
+PRIVATE_KEYS = ("client_secret", "claims", "backchannel_logout_uri", "jwks_uri", "templates_url")
+_COMMENT = re.compile(r"#[# \t]*+(\S.*)")
+_REFERENCE = re.compile(r"\$\{(?:[^{}]|\$\{\w+\})*\}")
 _IN_URL = re.compile(r"://[^\s/:@]*:(?!\$\{)([^\s/]+)@")
 
 
@@ -67,8 +70,15 @@ def _hunk(steps: list[Any], old: list[str], new: list[str]) -> Iterator[str]:
 
 
 def _masked(text: str, path: Path) -> list[str]:
-    spans = [match.span(1) for pattern in (_IN_COMMENT, _IN_URL) for match in pattern.finditer(text)]
-    spans += _secret_spans(yaml_file.compose(text, path), set())
+    """Nothing tells a comment that holds a secret from one that does not, so the text of each is hidden."""
+    spans, without_values = [match.span(1) for match in _IN_URL.finditer(text)], list(text)
+    for node, is_private in _scalars(yaml_file.compose(text, path), set()):
+        start, end = node.start_mark.index, node.end_mark.index
+        if is_private and not (str(node.tag).endswith(":null") or _REFERENCE.fullmatch(node.value)):
+            spans.append((start, end))
+        if node.style not in ("|", ">"):  # The first line of such a block may end in a comment.
+            without_values[start:end] = " " * (end - start)
+    spans += [match.span(1) for match in _COMMENT.finditer("".join(without_values))]
     pieces, place = [], 0
     for start, end in sorted(spans):
         start, end = max(start, place), max(end, place)
@@ -77,15 +87,15 @@ def _masked(text: str, path: Path) -> list[str]:
     return lines_of("".join([*pieces, text[place:]]))
 
 
-def _secret_spans(node: Any, seen: set[int]) -> Iterator[tuple[int, int]]:
-    """Where each secret is typed. For an alias the parser gives the anchor's position, which is the right one."""
-    if id(node) in seen:
+def _scalars(node: Any, seen: set[tuple[int, bool]], *, is_private: bool = False) -> Iterator[tuple[Any, bool]]:
+    """Each key and value, and whether it is private. For an alias the parser gives the anchor, where it is typed."""
+    if (id(node), is_private) in seen:
         return
-    seen.add(id(node))
+    seen.add((id(node), is_private))
+    if isinstance(node, ScalarNode):
+        yield node, is_private
     for item in node.value if isinstance(node, SequenceNode) else ():
-        yield from _secret_spans(item, seen)
+        yield from _scalars(item, seen, is_private=is_private)
     for key, value in node.value if isinstance(node, MappingNode) else ():
-        if key.value != "client_secret" or not isinstance(value.value, str):
-            yield from _secret_spans(value, seen)
-        elif not (str(value.tag).endswith(":null") or re.fullmatch(r"\$\{(?:[^{}]|\$\{\w+\})*\}", value.value)):
-            yield value.start_mark.index, value.end_mark.index
+        yield key, False
+        yield from _scalars(value, seen, is_private=is_private or key.value in PRIVATE_KEYS)

@@ -262,6 +262,14 @@ def test_no_fault_repeats_what_a_reference_holds(path, monkeypatch, lines, value
         "<<: {client_secret: hunter2}",
         "# client_secret: hunter2",
         "templates_url: https://user:hunter2@pages.example",
+        "templates_url: https://pages.example/hunter2",
+        "backchannel_logout_uri: https://app.example/logout?key=hunter2",
+        "jwks_uri: 'https://app.example/keys?key=hunter2'",
+        "claims: {api_key: {value: hunter2}}",
+        "claims:\n      keys:\n        groups: {staff: [hunter2]}",
+        "listed: true  # The old password is hunter2",
+        "app_name: 'Room #1' # hunter2",
+        "app_name: |  # hunter2\n      Notes",
     ],
 )
 def test_a_diff_holds_no_secret_and_applies_unless_it_changes_one(path, tmp_path_factory, line):
@@ -271,6 +279,12 @@ def test_a_diff_holds_no_secret_and_applies_unless_it_changes_one(path, tmp_path
     assert "hunter2" not in edit.diff.text + removal.diff.text
     assert (edit.diff.is_applicable, removal.diff.is_applicable) == (True, False)
     assert patched(tmp_path_factory.mktemp("copy"), path.read_bytes(), edit.diff, "git") == edit.text.encode()
+
+
+def test_a_diff_shows_a_value_that_only_looks_like_a_comment(path):
+    path.write_text(PLAIN)
+    diff = Editor(path).edit("a", {"title": "Room #1"}).diff
+    assert diff.is_applicable and "Room #1" in diff.text
 
 
 def test_a_bad_value_and_a_change_that_others_would_inherit_are_refused(path):
