@@ -121,7 +121,7 @@ def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, asker
     The code in the newest message works too, because that is the one which its reader will pick.
     """
     now, sent = int(time.time()), _sent_to(purpose, recipient)
-    with throttle.attempt(core, caller, Guess.CODE, None, f"{purpose} {recipient} {asker}"):
+    with throttle.attempt(core, caller, Guess.CODE, None, f"{purpose} {recipient} {asker}", sent_to=recipient):
         # A code from before schema 0002 has no asker.
         is_own = (_is_asked_by(core, asker) | table.c.asker_hash.is_(None)) & (table.c.attempts < MAX_ATTEMPTS)
         with core.db.write() as tx:
@@ -144,7 +144,7 @@ def check(core: Core, caller: Caller, purpose: Purpose, recipient: Handle, asker
 
 def check_beside_link(core: Core, caller: Caller, code: OneTimeCode, typed: str) -> None:
     """The link is proof enough, so no one else's wrong tries count here."""
-    with throttle.attempt(core, caller, Guess.CODE, None, code.id):
+    with throttle.attempt(core, caller, Guess.CODE, None, code.id, sent_to=code.recipient):
         if not _matches(core, code.id, code.code_hash, typed):
             raise errors.InvalidCode
 

@@ -1,4 +1,8 @@
-"""Rate limits. Every check of a password or short code goes through `attempt`."""
+"""Rate limits. Every check of a password or short code goes through `attempt`.
+
+An outsider may share an owner's IP address. So what a known browser does for its own account is counted against that
+account's browsers instead. A stranger gains nothing against other accounts by having one of their own.
+"""
 
 import ipaddress
 import time
@@ -6,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 
-from authserver.accounts import errors
+from authserver.accounts import errors, users
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.users import Identity, User
@@ -15,6 +19,8 @@ DAY = 86400
 SECOND_FACTOR_FAILURES_PER_DAY = 30
 # No longer than the life of any link that we send.
 MESSAGE_PAUSE_SECONDS = 1800
+# What an account's browsers may store in a window once their address may not. Enough for dozens of sign-ins.
+SPARE_REQUESTS = 100
 
 
 class Guess(StrEnum):
@@ -23,28 +29,36 @@ class Guess(StrEnum):
     PASSWORD = "failures"
     SECOND_FACTOR = "wrong second factors"
     CODE = "wrong codes"
+    # It may hit anyone's device, so it is no guess at the caller's own account.
+    DEVICE_CODE = "wrong device codes"
 
 
 def browser_mark(core: Core, user: User) -> str:
     """Kept by a browser that has signed in to this account. A new password or second factor makes it worthless."""
-    return _browser_marks(core, user)[0]
+    return f"{_mark_digests(core, user)[0]}.{core.keyring.seal('browser mark', user.id, repeatable=True)}"
 
 
 def is_known_browser(core: Core, caller: Caller, user: User) -> bool:
-    return any(mark in caller.known_users for mark in _browser_marks(core, user))
+    digests = _mark_digests(core, user)
+    return any(mark.partition(".")[0] in digests for mark in caller.known_users)
 
 
 @contextmanager
-def attempt(core: Core, caller: Caller, kind: Guess, user: User | None, typed: Handle | str = "") -> Iterator[None]:
+def attempt(
+    core: Core, caller: Caller, kind: Guess, user: User | None, typed: Handle | str = "", sent_to: Handle | None = None
+) -> Iterator[None]:
     """Count a failure before the check, so that parallel guesses cannot slip by, and take it back on success.
 
     Without a user, what was `typed` is throttled like an account, so that the two cannot be told apart.
+    `sent_to` is where the code went, if it was mailed or texted.
     """
     limits, bucket = core.settings.rate_limits, f"user {user.id}" if user else f"name {typed}"
     if user and is_known_browser(core, caller, user):
-        bucket = f"browsers {browser_mark(core, user)}"  # One allowance for all of them, which no outsider can use up.
+        # One allowance for all of them, which no outsider can use up.
+        bucket = f"browsers {_mark_digests(core, user)[0]}"
+    target = None if kind is Guess.DEVICE_CODE else user or _owner_of(core, caller, sent_to)
     counters = [
-        (f"{kind} from {network(caller.address)}", limits.failures_per_address, limits.window_seconds),
+        (f"{kind} from {_source(core, caller, target)}", limits.failures_per_address, limits.window_seconds),
         (f"{kind} of {bucket}", limits.failures_per_account, limits.window_seconds),
     ]
     if kind is Guess.SECOND_FACTOR:
@@ -76,9 +90,17 @@ def forgive(core: Core, user: User) -> None:
 def request(core: Core, caller: Caller) -> None:
     """Count an anonymous request that stores something or costs a hash."""
     limits = core.settings.rate_limits
-    if limits.enabled:
+    if not limits.enabled:
+        return
+    try:
         key = f"requests from {network(caller.address)}"
         _spend(core, key, limits.requests_per_address, limits.window_seconds, errors.TooManyRequests)
+    except errors.TooManyRequests:
+        # Such a request names no account yet, so any that knows the browser will do.
+        if not (account := _account_of_browser(core, caller)):
+            raise
+        key = f"requests from browsers of {account}"
+        _spend(core, key, SPARE_REQUESTS, limits.window_seconds, errors.TooManyRequests)
 
 
 def message(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_owner: bool = False) -> bool:
@@ -89,7 +111,7 @@ def message(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_o
     limits, mailbox = core.settings.rate_limits, _mailbox(recipient)
     if not limits.enabled:
         return False
-    key = f"messages from {network(caller.address)}"
+    key = f"messages from {_source(core, caller, _owner_of(core, caller, recipient))}"
     _spend(core, key, limits.messages_per_address, limits.window_seconds, errors.TooManyMessages)
     recent = core.store.increment(f"messages to {mailbox}", limits.window_seconds).value
     left = limits.messages_per_recipient - recent
@@ -130,7 +152,29 @@ def network(address: str) -> str:
     return str(ip.ipv4_mapped or ipaddress.IPv6Network((ip, 64), strict=False))
 
 
-def _browser_marks(core: Core, user: User) -> list[str]:
+def _source(core: Core, caller: Caller, target: User | None) -> str:
+    """Whose allowance pays for something that concerns the account `target`."""
+    return f"browsers of {target.id}" if target and is_known_browser(core, caller, target) else network(caller.address)
+
+
+def _owner_of(core: Core, caller: Caller, recipient: Handle | None) -> User | None:
+    """A browser that no account knows is spared the look-up."""
+    return users.find_owner(core, recipient) if recipient and caller.known_users else None
+
+
+def _account_of_browser(core: Core, caller: Caller) -> str | None:
+    """The id of the latest account that still knows the browser. Not its mark, which a new password would renew."""
+    for mark in caller.known_users:
+        digest, _, sealed_id = mark.partition(".")
+        if not sealed_id:  # From a cookie of version 0.3.0. No more of these can be made, so it may stand for itself.
+            return digest
+        user = users.get(core, core.keyring.unseal("browser mark", sealed_id) or "")
+        if user and is_known_browser(core, caller, user):
+            return user.id
+    return None
+
+
+def _mark_digests(core: Core, user: User) -> list[str]:
     """One for each secret key, the newest first."""
     factors = f" {user.factor_epoch}" if user.factor_epoch else ""  # Marks from before schema 0002 have none.
     return [digest[:16] for digest in core.keyring.digests("browser mark", f"{user.id} {user.epoch}{factors}")]

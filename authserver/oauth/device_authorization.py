@@ -83,7 +83,7 @@ def find(provider: Provider, caller: Caller, session: Session, user_code: str) -
     core = provider.core
     hashes = core.keyring.digests("user code", codes.tidy(user_code).upper())
     waiting = device_codes.c.answer.is_(None) & (device_codes.c.expires_at > int(time.time()))
-    with throttle.attempt(core, caller, Guess.CODE, session.user):
+    with throttle.attempt(core, caller, Guess.DEVICE_CODE, session.user):
         with core.db.read() as connection:
             row = connection.execute(
                 sa.select(device_codes).where(device_codes.c.user_code_hash.in_(hashes), waiting)

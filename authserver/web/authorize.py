@@ -47,7 +47,8 @@ def authorize() -> Response:
 
 
 def start(pairs: Sequence[tuple[str, str]]) -> Response:
-    parameters, anonymous = Parameters(pairs), Caller(flask.request.remote_addr or "")
+    parameters = Parameters(pairs)
+    anonymous = Caller(flask.request.remote_addr or "", known_users=flask.session.get("known_users", []))
     metadata_documents.load(core(), anonymous, parameters.get("client_id") or "")
     grant = endpoint.receive(provider(), parameters)
     client, wanted = grant.client, grant.authorization
