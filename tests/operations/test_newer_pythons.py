@@ -3,10 +3,11 @@
 import json
 import os
 import signal
+import socket
 import ssl
 import subprocess
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
@@ -95,12 +96,12 @@ def serve(configure, make_mailbox):
         yield start
 
 
-def check(server, authority=None):
+def check(server, authority=None, probes=PROBES):
     """The line that `authserver check` prints for each probe."""
     environment = {name: value for name, value in clean_environment().items() if name not in VARIABLES}
     environment |= {"no_proxy": "127.0.0.1"} | ({"SSL_CERT_FILE": str(authority)} if authority else {})
     lines = forked.run(["check"], server.folder, environment, "", timeout=120).stdout.splitlines()
-    return {probe: next(line for line in lines if line[9:].startswith(probe)) for probe in PROBES}
+    return {probe: next(line for line in lines if line[9:].startswith(probe)) for probe in probes}
 
 
 @pytest.mark.parametrize("scheme", ["smtp+starttls", "smtps"])
@@ -130,3 +131,29 @@ def test_check_says_where_to_name_an_unknown_authority(serve, tmp_path, redis_ur
     for probe, line in check(serve(issue(tmp_path), redis_url=redis_url)).items():
         assert "unable to get local issuer certificate" in line
         assert f"name that authority's file in {'ssl_ca_certs' if probe == 'Redis' else 'SSL_CERT_FILE'}" in line
+
+
+@pytest.mark.parametrize(
+    ("fault", "remedy"), [({"days": -1}, "has not expired"), ({"host": "DNS:other.example"}, "subjectAltName")]
+)
+def test_check_blames_the_certificate_of_postgresql_too(configure, tmp_path, fault, remedy):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(*issue(tmp_path, **fault))
+
+    def agree_to_tls():
+        """As far as a client gets that refuses the certificate."""
+        with suppress(OSError):
+            while True:
+                with listener.accept()[0] as connection, suppress(OSError):
+                    connection.recv(8)
+                    connection.sendall(b"S")
+                    with context.wrap_socket(connection, server_side=True) as tls:
+                        tls.recv(1)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=agree_to_tls, daemon=True).start()
+        query = f"sslmode=verify-full&gssencmode=disable&sslrootcert={tmp_path / 'ca.pem'}"
+        url = f"postgresql://127.0.0.1:{listener.getsockname()[1]}/users?{query}"
+        [line] = check(configure(stores="sqlite", database_url=url), probes=["database"]).values()
+        listener.shutdown(socket.SHUT_RDWR)
+    assert remedy in line and "check that it runs" not in line
