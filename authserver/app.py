@@ -19,7 +19,7 @@ from authserver.api import admin, forward_auth, health, janrain, mobile, openapi
 from authserver.api.call import ROUTE_KEY
 from authserver.api.dispatcher import Dispatcher, error_reply, respond
 from authserver.api.middleware import Middleware
-from authserver.config import logs
+from authserver.config import logs, proxy_count
 from authserver.config.clients_file import ClientsFile
 from authserver.config.settings import Settings, load_settings
 from authserver.messaging.background import Background
@@ -71,6 +71,7 @@ log = logging.getLogger(__name__)
 def create_app(settings: Settings | None = None, *, prepare: bool = True) -> Flask:
     """The WSGI application. With `prepare` it migrates the database and makes missing keys and tables first."""
     settings = settings or load_settings()
+    proxy_count.require(settings)
     logs.configure(settings.log)
     app = start_app(settings, prepare=prepare)
     if hasattr(os, "register_at_fork"):

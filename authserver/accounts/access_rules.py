@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from authserver.accounts import errors
 from authserver.accounts.core import Core
 from authserver.accounts.users import User
+from authserver.config import open_signup
 from authserver.config.client import Client
 from authserver.storage.tables import passkeys, totp_secrets
 
@@ -20,6 +21,8 @@ def refusal(core: Core, client: Client | None, user: User, methods: Sequence[str
     if user.status == "disabled":
         return errors.AccountDisabled()
     if client and client.allowed_groups is not None and set(client.allowed_groups).isdisjoint(user.groups):
+        return errors.AccessDenied()
+    if client and client.protects and open_signup.admits_no_one(core.settings, core.clients.current, client):
         return errors.AccessDenied()
     if client and requires_second_factor(core, client) and MULTI_FACTOR not in methods:
         return errors.SecondFactorRequired()

@@ -9,6 +9,7 @@ import click
 from authserver.accounts import events
 from authserver.accounts.upstream import kinds
 from authserver.cli import check_delivery, check_sign_in, check_stores, context
+from authserver.config import open_signup, proxy_count
 from authserver.config.clients_file import ClientList, load_clients
 from authserver.config.errors import ConfigError, suggestion
 from authserver.config.protocol_settings import GRANT_TYPES
@@ -83,6 +84,10 @@ def _checked_clients(settings: Settings) -> ClientList:
 
 def _probes(provider: Provider) -> Iterator[tuple[str, Callable[[], object]]]:
     core, settings = provider.core, provider.core.settings
+    if settings.is_https:
+        yield "proxy", partial(proxy_count.require, settings)
+    if any(client.protects for client in core.clients.current.clients):
+        yield "forward auth", partial(open_signup.refuse_faults, settings, core.clients.current)
     yield "templates", partial(review.check, settings, core.renderer, core.clients.current.clients)
     yield from check_stores.probes(provider)
     yield "sign-in", partial(check_sign_in.probe, settings)

@@ -8,9 +8,10 @@ import click
 
 from authserver.accounts.core import Caller
 from authserver.cli import context
-from authserver.config import clients_editor
+from authserver.config import clients_editor, open_signup
 from authserver.config.client import hash_secret
 from authserver.config.clients_editor import Change, Editor, NoSuchClient
+from authserver.config.clients_file import ClientList
 from authserver.config.settings import Settings, load_settings
 from authserver.oauth import client_management, registered_clients
 from authserver.storage.extension import may_have_database
@@ -32,6 +33,7 @@ def list_clients() -> None:
         places = (*client.redirect_uris, *client.protects)
         rows.append((client.client_id, kind, client.display_name, " ".join(places), " ".join(client.scopes)))
     context.print_table(rows, if_empty="There are no clients.")
+    _warn_of_shut_apps(core.settings, core.clients.current)
 
 
 @clients.command()
@@ -53,11 +55,12 @@ def list_clients() -> None:
     "--allowed-group",
     "allowed_groups",
     multiple=True,
-    help="Only members may use the app. May be repeated. [default: every user]",
+    help="Only members may use the app. May be repeated.",
 )
+@click.option("--open-to-all", is_flag=True, help="Every user may use the app, even a stranger who has just signed up.")
 @click.option("--protects", multiple=True, help="The address of an app behind forward auth. May be repeated.")
 @click.option("--public", is_flag=True, help="Make no secret: for browser and native apps.")
-def add(client_id: str, public: bool, **options: str | tuple[str, ...] | None) -> None:
+def add(client_id: str, public: bool, **options: str | bool | tuple[str, ...] | None) -> None:
     """Add a client to clients.yaml. Its secret is shown once, and stored as a hash."""
     json.dumps(options, ensure_ascii=False).encode()  # Raises on bytes that the locale could not read.
     settings, secret = load_settings(), new_secret()
@@ -76,6 +79,7 @@ def add(client_id: str, public: bool, **options: str | tuple[str, ...] | None) -
             f"If it signs users in with OpenID Connect, add openid to its scopes in {settings.clients_file}.",
             err=True,
         )
+    _warn_of_shut_apps(settings, change.clients)
     _audit(settings, change)
 
 
@@ -130,6 +134,11 @@ def remove(client_id: str) -> None:
         raise click.ClickException(f"There is no client {client_id}; see `authserver clients list`.")
 
 
+def _warn_of_shut_apps(settings: Settings, listed: ClientList) -> None:
+    for fault in open_signup.faults(settings, listed):
+        click.echo(f"Warning: {fault} in {settings.clients_file}.", err=True)
+
+
 def _apply(settings: Settings, propose: Callable[[Editor], Change]) -> Change:
     return clients_editor.apply(settings.clients_file, propose, has_plugins=bool(settings.plugins))
 
@@ -156,7 +165,7 @@ def _remove_from_database(client_id: str, *, was_listed: bool) -> bool:
 
 def _entry_options() -> dict[str, str]:
     """The options of `add` that set a key of the entry, by that key."""
-    options = (each for each in add.params if isinstance(each, click.Option) and not each.is_flag)
+    options = (each for each in add.params if isinstance(each, click.Option) and each.name != "public")
     return {str(option.name): option.opts[0] for option in options}
 
 

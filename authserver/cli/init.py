@@ -70,7 +70,7 @@ def init() -> None:
         settings = load_settings()
         group, console = settings.admin.group, settings.url("/admin")
         listed = load_clients(settings.clients_file, has_plugins=bool(settings.plugins))
-        for warning in open_signup.warnings(settings, listed.clients):
+        for warning in open_signup.warnings(settings, listed):
             click.echo(f"Warning: {warning}")
     named = click.get_current_context().find_root().params["config"]
     command = f"authserver --config {shlex.quote(named)}" if named else "authserver"

@@ -19,7 +19,7 @@ from wsgiref.types import WSGIApplication
 import click
 
 from authserver.cli import allocator, context
-from authserver.config import logs
+from authserver.config import logs, open_signup, proxy_count
 from authserver.config.operations_settings import LogSettings
 from authserver.config.settings import Settings, load_settings
 
@@ -50,6 +50,7 @@ def serve(host: str, port: int | None, workers: int) -> None:
     logging.captureWarnings(True)
     settings, port = _match_issuer_and_port(load_settings(), port)
     logs.configure(settings.log)
+    proxy_count.require(settings)
     # Here first, so that a fault is one clear message and not a traceback from each worker.
     core = context.provider(settings).core
     core.db.close()
@@ -57,6 +58,8 @@ def serve(host: str, port: int | None, workers: int) -> None:
         raise click.ClickException(f"Cannot listen on {host}:{port}; stop what uses it, or choose another --port.")
     if not core.clients.current.clients:
         log.warning("No clients in %s; add one with `authserver clients add`", settings.clients_file)
+    for fault in open_signup.faults(settings, core.clients.current):
+        log.warning("The client %s", fault)
     server = Granian(
         "authserver",
         address=socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][4][0],  # type: ignore[arg-type]

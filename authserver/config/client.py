@@ -124,6 +124,7 @@ class Client(Section, ClientMixin):
     public_paths: protected_sites.PublicPaths = ()
 
     allowed_groups: Annotated[tuple[GroupName, ...], OneOrMany] | None = None
+    open_to_all: bool = False
     claims: Claims = Field({})
 
     skip_consent: bool = False
@@ -168,8 +169,14 @@ class Client(Section, ClientMixin):
     def _refuse_empty_groups(cls, data: Any) -> Any:
         # Taking the default here would let everyone in.
         if isinstance(data, dict) and not data.get("allowed_groups", True):
-            raise FieldError("allowed_groups", message="is empty; list a group, or remove the key to let every user in")
+            raise FieldError("allowed_groups", message="is empty; list a group, or write open_to_all: true instead")
         return data
+
+    @model_validator(mode="after")
+    def _check_audience(self) -> Self:
+        if self.open_to_all and self.allowed_groups:
+            raise FieldError("open_to_all", message="lets in everyone, and allowed_groups only some; keep one of them")
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -241,6 +248,10 @@ class Client(Section, ClientMixin):
     @cached_property
     def sites(self) -> tuple[protected_sites.Site, ...]:
         return tuple(protected_sites.Site.of(self.client_id, url, self.public_paths) for url in self.protects)
+
+    @property
+    def says_who_may_use(self) -> bool:
+        return self.open_to_all or self.allowed_groups is not None
 
     @property
     def display_name(self) -> str:

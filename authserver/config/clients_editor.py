@@ -39,11 +39,16 @@ class Change:
     client_id: str
     before: Client | None
     after: Client | None
+    entries: tuple[Client, ...] = field(repr=False)  # All clients, as they are afterwards.
     file: StoredFile
     text: str = field(repr=False)
     values: Mapping[str, Any] = field(default_factory=dict)  # What was asked for, without secrets and hashes.
     # Whether the new text lists hashes that came from a variable or a file before.
     expands_reference: bool = False
+
+    @cached_property
+    def clients(self) -> ClientList:
+        return ClientList.model_construct(clients=self.entries)
 
     @cached_property
     def diff(self) -> clients_diff.Diff:
@@ -87,7 +92,7 @@ class Editor:
         wanted = self._expected_clients(len(self.clients.clients), entry, entry)
         text = self._first_matching(wanted, [lambda: self._list.with_entry(entry)])
         values = {key: value for key, value in entry.items() if key not in ("client_id", _SECRET, _HASH)}
-        return Change("add", client_id, None, wanted[-1], self.file, text, values)
+        return Change("add", client_id, None, wanted[-1], wanted, self.file, text, values)
 
     def edit(self, client_id: str, values: Mapping[str, Any]) -> Change:
         """None removes a key. A value or list item that equals `shown` of the old one keeps its text in the file."""
@@ -117,13 +122,14 @@ class Editor:
         asked = {
             key: values[key] for key in values if _key_as_typed(key, old) in changed and key not in (_SECRET, _HASH)
         }
-        return Change("edit", client_id, self.clients.clients[index], wanted[index], self.file, text, asked)
+        return Change("edit", client_id, self.clients.clients[index], wanted[index], wanted, self.file, text, asked)
 
     def remove(self, client_id: str) -> Change:
         """Comments inside the entry are removed too."""
         index, clients = self._index(client_id), self.clients.clients
-        text = self._first_matching((*clients[:index], *clients[index + 1 :]), [lambda: self._list.without(index)])
-        return Change("remove", client_id, clients[index], None, self.file, text)
+        wanted = (*clients[:index], *clients[index + 1 :])
+        text = self._first_matching(wanted, [lambda: self._list.without(index)])
+        return Change("remove", client_id, clients[index], None, wanted, self.file, text)
 
     def add_secret(self, client_id: str, secret_hash: str) -> Change:
         """`client_secret` stays as typed, because its variable or file may hold another value where the server runs."""
@@ -185,7 +191,7 @@ class Editor:
             index, self._read.data["clients"][index] | values, self._typed["clients"][index]
         )
         text, expands = self._first_matching(wanted, edits, remedy), self._hash_list_is_reference(index)
-        return Change(kind, before.client_id, before, wanted[index], self.file, text, expands_reference=expands)
+        return Change(kind, before.client_id, before, wanted[index], wanted, self.file, text, expands_reference=expands)
 
     def _expected_clients(self, index: int, read: dict[str, Any], as_typed: dict[str, Any]) -> tuple[Client, ...]:
         """The clients that the file should hold once this entry is at this index."""

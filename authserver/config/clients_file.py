@@ -69,6 +69,15 @@ class ClientList(Section):
         return {client.client_id: client for client in self.clients}
 
     @cached_property
+    def ways_to_sign_up(self) -> tuple[str, ...]:
+        """How these clients let strangers make accounts, even where signup.flow is closed."""
+        flows = [
+            f"{one.client_id} has a signup_flow" for one in self.clients if one.signup_flow not in (None, "closed")
+        ]
+        apis = [f"{one.client_id} has mobile_api" for one in self.clients if one.mobile_api and not one.allowed_groups]
+        return (*flows, *apis)
+
+    @cached_property
     def has_legacy_api(self) -> bool:
         return any(client.legacy_api for client in self.clients)
 

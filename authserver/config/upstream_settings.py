@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
@@ -16,6 +17,11 @@ TENANT_ID = r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 # Microsoft's personal accounts all belong to this tenant.
 _CONSUMERS = "9188040d-6c67-4c5b-b112-36a304b66dad"
 _ANY_TENANT = ("common", "organizations")
+# The large services at which anyone can get an address. The first few have a domain in each country.
+_PUBLIC_MAIL = re.compile(
+    r"(hotmail|outlook|live|yahoo|gmx|yandex)(\.com?)?\.(com|net|[a-z]{2})|(proton|pm)\.me|web\.de|mail\.ru"
+    r"|(gmail|googlemail|msn|aol|icloud|me|privaterelay\.appleid|protonmail|mail|fastmail|zoho|qq|163|naver)\.com"
+)
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "google": {"title": "Google", "issuer": "https://accounts.google.com"},
@@ -147,6 +153,12 @@ class UpstreamSettings(Section):
     @property
     def _listed_tenants(self) -> list[str]:
         return [tenant for tenant in self.tenant if tenant not in _ANY_TENANT]
+
+    @cached_property
+    def signs_up_strangers(self) -> bool:
+        """Where sign-up is closed, it makes accounts only for its domains. Those are meant to be a company's own."""
+        names = (_ascii_domain(domain.removeprefix("@")) or "" for domain in self.domains)
+        return self.allow_signup and any(map(_PUBLIC_MAIL.fullmatch, names))
 
     @property
     def better_type(self) -> str | None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from authserver.accounts import access_rules
 from authserver.accounts.core import Core
 from authserver.accounts.users import User
+from authserver.config import open_signup
 from authserver.config.client import Client
 from authserver.oauth import claims
 
@@ -25,7 +26,11 @@ def of(core: Core, client: Client, user: User) -> Preview:
 def _reasons(core: Core, client: Client, user: User) -> Iterator[str]:
     if user.status != "active":
         yield "The account is disabled." if user.status == "disabled" else "The account is not confirmed yet."
-    if client.allowed_groups is None:
+    if fault := open_signup.fault(core.settings, core.clients.current, client):
+        yield f"The client {fault}."
+    elif client.open_to_all:
+        yield "The client has open_to_all, so it is open to every user."
+    elif client.allowed_groups is None:
         yield "The client has no allowed_groups, so it is open to every user."
     elif shared := [group for group in client.allowed_groups if group in user.groups]:
         yield f"The user is in {', '.join(shared)}, which the client's allowed_groups lists."

@@ -13,12 +13,12 @@ def of_server(core: Core) -> Iterator[str]:
     for client in core.clients.current.clients:
         yield from client_claims.warnings(core.settings, client)
     settings = core.settings
-    yield from open_signup.warnings(settings, core.clients.current.clients)
+    yield from open_signup.warnings(settings, core.clients.current)
     if not settings.mail.url:
         yield f"mail.url is unset, so mail is saved in {settings.data_dir / 'mail'} and reaches no one"
     if settings.sms.url and not settings.sms.allowed_countries:
         yield "sms.allowed_countries is unset, so anyone can have SMS sent to any country at your cost"
-    if settings.is_https and not settings.trusted_proxies:
+    if settings.is_https and "trusted_proxies" in settings.model_fields_set and not settings.trusted_proxies:
         yield "trusted_proxies is 0, so all visitors behind your proxy share one address's rate limits"
     if not core.db.is_sqlite and not settings.secret_key:
         yield "secret_key is unset; several machines need the same one"

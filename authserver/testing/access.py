@@ -37,7 +37,9 @@ def check(core: Core, client: Client, user: User, proof: Proof) -> None:
 
 def refused(error: errors.AccountError, user: User, client: Client | None) -> Refused:
     reason = str(error)
-    if client and isinstance(error, errors.AccessDenied):
+    if client and isinstance(error, errors.AccessDenied) and not client.allowed_groups:
+        reason = "anyone can sign up, so a client with protects needs allowed_groups or open_to_all=True"
+    elif client and isinstance(error, errors.AccessDenied):
         reason = f"its allowed_groups are {list(client.allowed_groups or ())}, and the user's are {list(user.groups)}"
     elif isinstance(error, errors.SecondFactorRequired):
         reason += "; pass second_factor=True"

@@ -28,7 +28,7 @@ _CLIENTS: list[dict[str, Any]] = [
         "scopes": [rows.SERVICE_SCOPE],
         "introspect_any": True,
     },
-    {"client_id": "wiki", "protects": [f"https://{rows.PROTECTED_HOST}"]},
+    {"client_id": "wiki", "protects": [f"https://{rows.PROTECTED_HOST}"], "open_to_all": True},
 ]
 
 

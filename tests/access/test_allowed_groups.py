@@ -14,7 +14,7 @@ LIMITED = {"allowed_groups": ["staff", "Équipe 7"]}
 @pytest.fixture
 def server(make_server):
     web = CLIENTS[0] | LIMITED | {"response_types": RESPONSE_TYPES}
-    clients = [web, CLIENTS[1], CLIENTS[2] | LIMITED, {"client_id": "mobile"} | LIMITED]
+    clients = [web, CLIENTS[1], CLIENTS[2] | LIMITED | {"open_to_all": False}, {"client_id": "mobile"} | LIMITED]
     return make_server(clients, tokens={"authorization_code_seconds": 600})
 
 

@@ -95,7 +95,7 @@ def test_a_prefilled_sign_up_keeps_zero_and_false(server, mailbox):
 
 def test_check_warns_of_a_claim_that_would_never_arrive(make_server):
     claims = {"groups": {"value": "all"}, "tenant": {"value": "acme"}}
-    wiki = {"client_id": "wiki", "protects": ["https://wiki.example"], "claims": claims}
+    wiki = {"client_id": "wiki", "protects": ["https://wiki.example"], "open_to_all": True, "claims": claims}
     server = make_server([wiki, {"client_id": "web", "claims": claims | {"upn": {"profile": "email"}}}])
     warned = re.findall(r"warning  client (\w+): the claim (\w+)", run(server.folder, "check").stdout)
     assert warned == [("web", "upn"), ("wiki", "tenant")]

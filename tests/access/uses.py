@@ -9,7 +9,7 @@ WIKI = "https://wiki.example"
 CLIENTS = [
     {"client_id": "web", "grant_types": ["authorization_code", "refresh_token", DEVICE_CODE]},
     {"client_id": "api", "grant_types": [TOKEN_EXCHANGE], "audiences": ["downstream"]},
-    {"client_id": "wiki", "protects": [WIKI]},
+    {"client_id": "wiki", "protects": [WIKI], "open_to_all": True},
 ]
 
 

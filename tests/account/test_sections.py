@@ -42,7 +42,12 @@ def test_a_change_and_its_error_come_back_to_their_section(server):
 def test_it_lists_the_apps_that_have_a_page_to_open(make_server):
     server = make_server(
         [
-            {"client_id": "wiki", "protects": ["https://docs.example/wiki"], "require_second_factor": True},
+            {
+                "client_id": "wiki",
+                "protects": ["https://docs.example/wiki"],
+                "open_to_all": True,
+                "require_second_factor": True,
+            },
             {"client_id": "blog", "redirect_uris": ["https://x.example/cb"], "client_uri": "https://x.example/blog"},
             {"client_id": "hidden", "redirect_uris": ["https://hidden.example/cb"], "listed": False},
             {"client_id": "terminal", "redirect_uris": ["http://127.0.0.1/cb", "com.example.app:/cb"]},

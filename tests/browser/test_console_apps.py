@@ -1,5 +1,7 @@
 """The console's Apps screens in Chromium."""
 
+from playwright.sync_api import expect
+
 from tests.browser.gallery import DESKTOP, PHONE, axe_violations
 from tests.browser.person import fill, follow, press, see, sign_in
 from tests.support.console import ADMIN_EMAIL, CONSOLE, sign_in_admin
@@ -61,6 +63,22 @@ def screens(tab, server):
     follow(tab, "Desktop agent")
     press(tab, "Remove")
     yield "remove"
+    follow(tab, "Apps")
+    follow(tab, "Add an app")
+    fill(tab, {"Client ID": "files", "Addresses behind forward auth": "https://files.example"})
+    press(tab, "Review the change")
+    yield "review of an app for no one"
+    press(tab, "Save")
+    yield "app for no one"
+    follow(tab, "Apps")
+    yield "list with an app for no one"
+    follow(tab, "files")
+    follow(tab, "Edit")
+    tab.get_by_label("Open to every user").check()
+    yield "opening"
+    press(tab, "Review the change")
+    press(tab, "Save")
+    expect(tab.get_by_text("Every user")).to_be_visible()
 
 
 def test_each_screen_is_accessible_and_fits_a_phone(make_server, tab):

@@ -111,7 +111,6 @@ def test_add_makes_no_secret_for_an_app_behind_a_proxy(tmp_path):
     assert "client_secret" not in run(tmp_path, "clients", "add", "wiki", "--protects", "https://Wiki.example/").output
     (client,) = load_clients(tmp_path / "clients.yaml").clients
     assert (client.protects, client.has_secret) == (("https://wiki.example",), False)
-    assert "and then use wiki" in run(tmp_path, "check").output
 
 
 def test_add_sets_the_logout_uris(tmp_path):

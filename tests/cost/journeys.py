@@ -45,7 +45,7 @@ def configuration(provider):
         {"client_id": "api", "grant_types": [TOKEN_EXCHANGE], "audiences": [NOTES]},
         {"client_id": "keyed", "jwks": signer().jwks, "redirect_uris": ["https://keyed.example/callback"]},
         BANK | {"jwks": signer().jwks, "require_dpop_nonce": True},
-        {"client_id": "wiki", "protects": [WIKI], "public_paths": ["/wiki/static/*"]},
+        {"client_id": "wiki", "protects": [WIKI], "open_to_all": True, "public_paths": ["/wiki/static/*"]},
     ]
     settings = {
         "passwords": {"bcrypt_cost": 4},

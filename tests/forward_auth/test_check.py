@@ -13,8 +13,8 @@ from tests.support.visitor import query_of
 
 WIKI, DOCS, TOOL = "https://wiki.example", "https://docs.example", "https://tools.example:8443/tool"
 CLIENTS = [
-    {"client_id": "wiki", "title": "Wiki", "protects": [WIKI, DOCS], "public_paths": ["/health"]},
-    {"client_id": "tool", "protects": [TOOL], "scopes": ["openid"]},
+    {"client_id": "wiki", "title": "Wiki", "protects": [WIKI, DOCS], "open_to_all": True, "public_paths": ["/health"]},
+    {"client_id": "tool", "protects": [TOOL], "open_to_all": True, "scopes": ["openid"]},
 ]
 
 

@@ -76,7 +76,7 @@ class Server:
         self.folder = folder
         self.port = free_port()
         self.settings = {"issuer": "http://localhost:{port}", "data_dir": str(folder / "instance")} | settings
-        self.settings |= {"clients_file": str(folder / "clients.yaml")}
+        self.settings = {"trusted_proxies": 0} | self.settings | {"clients_file": str(folder / "clients.yaml")}
         self.issuer = self.settings["issuer"] = self.settings["issuer"].format(port=self.port)
         # Where to reach the process itself. It differs from the issuer behind a proxy.
         self.url = f"http://localhost:{self.port}" + Settings(issuer=self.issuer).base_path

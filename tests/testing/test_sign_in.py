@@ -118,7 +118,7 @@ def test_a_sign_in_that_cannot_end_says_why(auth_server, user, notes):
 
 
 def test_it_finishes_a_sign_in_that_forward_auth_began(auth_server, user):
-    auth_server.add_client("wiki", protects=["http://localhost:3000"])
+    auth_server.add_client("wiki", protects=["http://localhost:3000"], open_to_all=True)
     proxy = Visitor(auth_server.issuer, {"X-Forwarded-Proto": "http", "X-Forwarded-Host": "localhost:3000"})
     cookies = {}
 

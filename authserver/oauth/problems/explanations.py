@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from authserver.config import open_signup
 from authserver.config.clients_file import BUILT_IN_SCOPES
 from authserver.config.protocol_settings import ADMIN_SCOPE, GRANT_TYPES, RESPONSE_MODES, RESPONSE_TYPES
 from authserver.oauth.errors import Topic
@@ -190,6 +191,10 @@ def _code_verifier(case: Comparison) -> Explanation:
 
 def _access(case: Comparison) -> Explanation:
     user, reason, key = case.facts.user, case.facts.sent, "allowed_groups"
+    settings, listed = case.core.settings, case.core.clients.current
+    if reason == "access_denied" and case.client and open_signup.admits_no_one(settings, listed, case.client):
+        summary = f"{case.who} admits no one, because {open_signup.why_no_one(settings, listed)}."
+        return case.explanation(summary, f"To say who may use it, {open_signup.REMEDY} at {case.place(key)}.", key)
     if reason == "access_denied":
         groups = f" The user is in {listing(user.groups) or 'no group'}." if user else ""
         summary = f"A user is in none of the groups that may use {case.who}; {case.has(key)}.{groups}"

@@ -200,6 +200,8 @@ def _title(client: Client, entry: dict[str, Any]) -> str:
 
 
 def _groups(client: Client, entry: dict[str, Any]) -> list[str]:
+    if apps_review.no_one_notice(core().clients.current, client):
+        return ["No one"]
     is_service = not signs_users_in(client) and (client.introspect_any or client.grant_types == ("client_credentials",))
     return _values(client, entry, "allowed_groups") or [
         "No sign-in" if is_service and not client.mobile_api else "Every user"
@@ -214,6 +216,7 @@ def _row(client: Client, entry: dict[str, Any]) -> dict[str, Any]:
         "kind": "Forward auth" if client.protects and not client.redirect_uris else kind,
         "places": _values(client, entry, "redirect_uris") + _values(client, entry, "protects"),
         "groups": _groups(client, entry),
+        "fault": apps_review.no_one_notice(core().clients.current, client),
         "power": client_management.power_of(client),
     }
 
@@ -234,7 +237,7 @@ def _page(client: Client, entry: dict[str, Any], status: int = 200, **values: An
         is_listed=client.is_verified,
         secrets=len(client.secret_hashes),
         facts={label: items for label, items in facts.items() if items},
-        other_keys=sorted(entry.keys() - {*_FACTS, "client_id", "title", "client_secret_hash"}),
+        other_keys=sorted(entry.keys() - {*_FACTS, "open_to_all", "client_id", "title", "client_secret_hash"}),
         endpoints=endpoints,
         user=request.field("user"),
         **{"outcome": None, "unknown_user": False} | values,

@@ -18,7 +18,7 @@ from authserver.web.admin.forms import Form
 MAX_LINES = 50
 _TEXTS = ("title", "redirect_uris", "post_logout_redirect_uris", "protects", "allowed_groups")
 _CHOICES = ("scopes", "grant_types")
-_TICKS = ("skip_consent", "require_second_factor")
+_TICKS = ("open_to_all", "skip_consent", "require_second_factor")
 _GRANT_TYPES = {
     "authorization_code": "Sign users in (authorization_code)",
     "refresh_token": "Keep users signed in (refresh_token)",
@@ -59,7 +59,12 @@ class AppForm(Form):
     protects = _list_field(
         "Addresses behind forward auth", "For an app without a sign-in of its own, such as https://wiki.example."
     )
-    allowed_groups = _list_field("Allowed groups", "One on each line. With none, every user may use the app.")
+    allowed_groups = _list_field("Allowed groups", "One on each line. Only their members may use the app.")
+    open_to_all = BooleanField(
+        "Open to every user",
+        description="Even to a stranger who has just signed up. Where anyone can sign up, an app behind forward auth "
+        "needs this or a group. Any other app without groups is open anyway.",
+    )
     require_second_factor = BooleanField("Require a second factor")
     skip_consent = BooleanField("Do not ask users for consent", description="For your organization's own apps.")
     scopes = SelectMultipleField("Scopes")
@@ -99,6 +104,7 @@ class AppForm(Form):
         for line in str(faults).split("\n"):
             key, _, fault = line.partition(": ")
             field = self._fields.get({"client_name": "title", "scope": "scopes"}.get(key, key))
+            fault = fault.replace("and allowed_groups", "and allowed groups")
             fault = fault.replace("add client_secret", "only an app with a secret can have it")
             self.refuse(f"{fault[:1].upper()}{fault[1:]}." if field else f"{line}.", field)
 

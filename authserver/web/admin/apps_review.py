@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator
 
 from flask import Response
 
-from authserver.config.client import hash_secret
+from authserver.config import open_signup
+from authserver.config.client import Client, hash_secret
 from authserver.config.clients_editor import Change
+from authserver.config.clients_file import ClientList
 from authserver.config.errors import ConfigError
 from authserver.config.stored_file import FileChanged, NotWritable, lines_of
 from authserver.oauth import client_management
@@ -70,11 +72,22 @@ def review_or_save(propose: Proposal) -> Response:
     )
 
 
+def no_one_notice(listed: ClientList, client: Client) -> str | None:
+    if not open_signup.admits_no_one(core().settings, listed, client):
+        return None
+    return (
+        f"{client.client_id} admits no one, because {open_signup.why_no_one(core().settings, listed)}. "
+        f"Give it allowed groups or tick “Open to every user”, or in clients.yaml {open_signup.REMEDY}."
+    ).replace("`", "")
+
+
 def _warnings(change: Change) -> Iterator[str]:
     before, after = change.before, change.after
     if after and client_management.lacks_openid(after) and not (before and client_management.lacks_openid(before)):
         yield "Without the scope openid, the app gets no ID token and cannot sign users in with OpenID Connect."
-    if before and after and before.allowed_groups and not after.allowed_groups:
+    if after and (fault := no_one_notice(change.clients, after)):
+        yield fault
+    elif before and after and before.allowed_groups and not after.allowed_groups:
         yield "Without allowed groups, every user may use the app."
 
 

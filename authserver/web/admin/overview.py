@@ -8,6 +8,7 @@ from wtforms.validators import InputRequired
 
 from authserver.accounts import activity, addresses, admins, events, messages, users
 from authserver.accounts.errors import AccountError
+from authserver.config import open_signup
 from authserver.config.urls import origin_of
 from authserver.messaging import mail
 from authserver.messaging.outbox import TryLater, Undeliverable
@@ -71,7 +72,7 @@ def _page(form: TestMail) -> Response:
         form.status,
         form=form,
         charts=_charts(),
-        warnings=list(setup_warnings.of_server(core())),
+        warnings=[*open_signup.faults(core().settings, core().clients.current), *setup_warnings.of_server(core())],
         unprotected=unprotected,
         counts=core().outbox.counts(),
         # The rest of a webhook's URL is often its secret.
