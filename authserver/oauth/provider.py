@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn, cast
 
+from authlib.consts import default_json_headers
 from authlib.oauth2 import AuthorizationServer, OAuth2Error, ResourceProtector
-from authlib.oauth2.rfc6749 import TokenEndpointMixin, UnsupportedGrantTypeError
+from authlib.oauth2.rfc6749 import UnsupportedGrantTypeError
 from joserfc.jwk import Key, KeySet
 
 from authserver.accounts.core import Core
@@ -105,17 +106,11 @@ class Provider(AuthorizationServer[Client, Any, Reply]):
         request.parameters.refuse_repeats()
         return self.create_endpoint_response(name, request)
 
-    def get_token_grant(self, request: AuthlibRequest) -> TokenEndpointMixin[Client, Any]:
-        """Authlib's error does not say what to change."""
-        try:
-            return super().get_token_grant(request)
-        except UnsupportedGrantTypeError:
-            description = "Use one of the discovery document's grant_types_supported."
-            sent = request.payload.grant_type
-            raise ProtocolError("unsupported_grant_type", description).about("grant_type", sent) from None
-
     def handle_error_response(self, request: Request, error: OAuth2Error) -> NoReturn:
         """The dispatcher and the pages record each refusal, and then answer it with its reference."""
+        if isinstance(error, UnsupportedGrantTypeError):  # Authlib's words do not say what to change.
+            description = "Use one of the discovery document's grant_types_supported."
+            raise ProtocolError("unsupported_grant_type", description).about("grant_type", error.grant_type)
         raise error
 
     # What Authlib leaves to each framework's integration.
@@ -124,7 +119,8 @@ class Provider(AuthorizationServer[Client, Any, Reply]):
         return request
 
     def handle_response(self, status: int | None, body: Any, headers: Sequence[tuple[str, str]]) -> Reply:
-        return Reply(status or 200, body, headers)
+        # The dispatcher sends the usual headers anyway, and is faster without any to merge.
+        return Reply(status or 200, body, () if headers == default_json_headers else headers)
 
     def save_token(self, token: dict[str, Any], request: AuthlibRequest) -> None:
         """Our tokens need no saving. As in Authlib's Flask integration, the plugin's own changes are committed."""

@@ -96,7 +96,7 @@ def from_git(beside_clone, repository):
 
 @pytest.fixture(scope="session")
 def from_wheel(beside_clone, wheel):
-    return beside_clone("from_wheel", wheel, "gunicorn", *TEST_TOOLS)
+    return beside_clone("from_wheel", wheel, "gunicorn", "pytest")
 
 
 @pytest.fixture(scope="session")

@@ -21,8 +21,11 @@ from tests.support.waiting import wait_for
 
 pytestmark = [pytest.mark.long, pytest.mark.timeout(900)]  # The first test waits for pip.
 
-# Each is a whole install of its own, so only a thorough run makes them.
-OTHER_ENDS = ["lowest_versions", "newest_python"] if IS_THOROUGH else []
+# Each is a whole install of its own, so only a thorough run makes them. Each has the tests that could tell it apart.
+OTHER_ENDS = {
+    "lowest_versions": ["tests/operations/test_outgoing_requests.py", "tests/storage/test_secret_key.py"],
+    "newest_python": ["tests/operations/test_newer_pythons.py"],
+}
 STARTER_CLIENT = {"client_id": "example-app", "redirect_uris": ["http://127.0.0.1/callback"]}
 
 
@@ -58,7 +61,7 @@ def test_the_commands_of_the_readme_end_with_a_user_signed_in_to_an_app(request,
         assert app.get(endpoints["userinfo_endpoint"]).json()["email"] == "you@example.com"
 
 
-@pytest.mark.parametrize("source", ["from_wheel", *OTHER_ENDS])
+@pytest.mark.parametrize("source", ["from_wheel", *OTHER_ENDS] if IS_THOROUGH else ["from_wheel"])
 def test_the_wheel_signs_a_user_in_and_resets_their_password_without_a_warning(request, source, tmp_path, mailbox):
     settings = {"AUTHSERVER_MAIL__URL": mailbox.url, "AUTHSERVER_SIGNIN__NOTIFY_NEW_DEVICE": "false"}
     site = Site(request.getfixturevalue(source), tmp_path, PYTHONWARNINGS="always::DeprecationWarning", **settings)
@@ -84,13 +87,8 @@ def test_the_wheel_signs_a_user_in_and_resets_their_password_without_a_warning(r
         stylesheet = page.visitor.get(page.html.select_one("link[rel=stylesheet]")["href"])
         assert (stylesheet.status, stylesheet.headers["Content-Type"].split(";")[0]) == (200, "text/css")
     assert not re.findall(r".*(?:Warning|Traceback).*", site.log.read_text())
-
-
-@pytest.mark.parametrize("source", ["from_wheel", *OTHER_ENDS])
-def test_what_depends_on_the_version_of_a_library_or_of_python(request, source):
-    tests = ["tests/storage/test_secret_key.py"]
-    programs = request.getfixturevalue(source)
-    run(programs / "pytest", "-p", "no:cacheprovider", *tests, cwd=ROOT, env=environment_of(programs))
+    if tests := OTHER_ENDS.get(source):
+        run(site.programs / "pytest", "-p", "no:cacheprovider", *tests, cwd=ROOT, env=environment_of(site.programs))
 
 
 @pytest.mark.parametrize("options", [[], ["--preload"]], ids=["plain", "preload"])

@@ -74,7 +74,7 @@ def test_no_request_takes_credentials_from_netrc(ways, receiver):
 
 @pytest.mark.usefixtures("netrc")
 def test_nor_does_the_demo_app(receiver, tmp_path):
-    document = {"token": "the-token", "authorization_endpoint": receiver.url}
+    document = {"token": "the-token", "issuer": receiver.url, "authorization_endpoint": receiver.url}
     receiver.answer = lambda _: Response(json.dumps(document))
     client = demo_app.create_app(Demo(receiver.url, "http://127.0.0.1", tmp_path, "unused"), "A" * 32).test_client()
     for path in ("/login", "/password_reset?code=a", "/xdcomm.html"):

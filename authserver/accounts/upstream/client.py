@@ -98,7 +98,7 @@ class UpstreamClient(ABC):
         chosen, secret = self._settings.token_endpoint_auth_method, self._secret()
         offered = [chosen] if chosen else metadata.get("token_endpoint_auth_methods_supported")
         is_basic = not offered or "client_secret_basic" in offered
-        method = transport.percent_encoded_basic if is_basic else "client_secret_post"
+        method = "client_secret_basic" if is_basic else "client_secret_post"
         return transport.BoundedSession(
             self._settings.client_id,
             secret,

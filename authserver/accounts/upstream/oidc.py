@@ -122,8 +122,7 @@ class OidcClient(UpstreamClient):
         decoded = jwt.decode(token["id_token"], KeySet.import_key_set(keys), registry=_SIGNATURES)
         client_id, claims = self._settings.client_id, dict(decoded.claims)
         request = {"nonce": nonce, "client_id": client_id, "access_token": token["access_token"]}
-        expected: Json = {"aud": {"values": [client_id]}}
-        CodeIDToken(claims, decoded.header, expected, request).validate(leeway=CLOCK_SKEW_SECONDS)
+        CodeIDToken(claims, decoded.header, params=request).validate(leeway=CLOCK_SKEW_SECONDS)
         self._check_issuer(
             metadata, claims, [key for key in keys["keys"] if key.get("kid") == decoded.header.get("kid")]
         )

@@ -1,9 +1,8 @@
 """Requests to an upstream provider: over https, bounded, and never redirected."""
 
-import base64
 import io
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import requests
 from authlib.integrations.requests_client import OAuth2Session
@@ -24,13 +23,6 @@ class BoundedSession(OAuth2Session):
         response = requests.Response()
         response.status_code, response.raw = reply.status, io.BytesIO(reply.body)
         return response
-
-
-def percent_encoded_basic(client: Any, _method: str, uri: str, headers: Any, body: Any) -> tuple[str, Any, Any]:
-    """RFC 6749 §2.3.1. Authlib sends the secret raw, and a provider then reads its + and % as escapes."""
-    pair = ":".join(quote(part, safe="") for part in (client.client_id, client.client_secret))
-    headers["Authorization"] = "Basic " + base64.b64encode(pair.encode()).decode()
-    return uri, headers, body
 
 
 def require_https(name: str, url: object) -> None:

@@ -25,7 +25,7 @@ class TokenGrant(BaseGrant[Client, Any], TokenEndpointMixin[Client, Any]):
 
     def authenticate_token_endpoint_client(self) -> Client:
         """Authlib leaves it to each grant to ask whether the client may use it."""
-        return self.admit(super().authenticate_token_endpoint_client())
+        return self.admit(self.server.authenticate_client(self.request, self.TOKEN_ENDPOINT_AUTH_METHODS))
 
     def admit(self, client: Client) -> Client:
         if not client.check_grant_type(self.GRANT_TYPE):
