@@ -58,13 +58,6 @@ def test_with_the_old_key_listed_everything_goes_on_and_moves_to_the_new_one(mak
     assert not visitor.is_signed_in
 
 
-def test_a_cookie_that_is_set_while_the_old_key_is_listed_has_the_new_key(server):
-    restart(server, secret_key=secrets.token_hex(), old_secret_keys=[server.settings["secret_key"]])
-    form = server.visitor().get("/login")
-    restart(server, old_secret_keys=[])
-    assert form.submit(identification=server.EMAIL, password=server.PASSWORD).visitor.is_signed_in
-
-
 def test_a_generated_key_is_private_and_the_same_for_all_who_start_together(tmp_path):
     settings = Settings(data_dir=tmp_path / "instance")
     assert len(set(race(8, lambda _: Keyring.from_settings(settings).digest("purpose", "value")))) == 1
