@@ -20,7 +20,7 @@ from authserver.accounts import (
 )
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.memberships import group_name
-from authserver.accounts.passwords import checking
+from authserver.accounts.passwords import checking, policy
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.signup import registration
 from authserver.accounts.users import Identity, User
@@ -41,7 +41,8 @@ def add(
 ) -> User:
     own = vouched_identities(core, handles)
     cleaned, names = profiles.clean(profile), [group_name(group) for group in groups]
-    password_hash = None if password is None else NewPassword(password).hash(core)
+    details = policy.details((identity.handle for identity in own), cleaned)
+    password_hash = None if password is None else NewPassword(password).hash(core, details)
     with core.db.write() as tx:
         user = registration.register(core, tx, caller, own, cleaned, password_hash, active=True)
         memberships.insert(tx, user.id, names)
@@ -122,7 +123,7 @@ def profile_change(profile: Mapping[str, Any], name: str, text: str) -> dict[str
 
 
 def set_password(core: Core, caller: Caller, user_id: str, password: str) -> None:
-    password_hash = NewPassword(password).hash(core)
+    password_hash = NewPassword(password).hash(core, policy.details_of(users.get(core, user_id)))
     with core.db.write() as tx:
         user = users.locked(tx, user_id)
         checking.replace(core, tx, caller, user, password_hash, notify=False)

@@ -31,6 +31,7 @@ _ADVICE: dict[type[errors.AccountError], str] = {
     errors.InvalidUsername: "use 2 to 64 letters, digits and . _ - +, with at least one letter",
     errors.PasswordIsTooShort: "passwords.min_length sets the minimum, which is 8 characters by default",
     errors.PasswordIsTooCommon: "choose one that is harder to guess",
+    errors.PasswordIsTooPersonal: "choose one that is not the user's name, address or number, or the service's name",
     errors.EmailAddressInUse: "give it to `authserver users show` to see who has it",
     errors.AccountDisabled: "`authserver users enable` lets them in again",
     errors.AccountNotVerified: "`authserver users verify` activates a pending user",

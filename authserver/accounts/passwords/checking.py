@@ -6,6 +6,7 @@ from sqlalchemy import Connection, select
 
 from authserver.accounts import addresses, errors, events, messages, ownership, revocation, throttle, users
 from authserver.accounts.core import Caller, Core
+from authserver.accounts.passwords import policy
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
 from authserver.accounts.throttle import Guess
@@ -53,10 +54,10 @@ def change(
     keep_grant: str = "",
 ) -> None:
     """By the user themselves. The caller has made sure that one without a password signed in just now."""
-    new.check(core)
+    new.check(core, [])  # The user's details only after their password: the caller may be an app with a narrow token.
     if user.password_hash:
         check(core, caller, user, current)
-    password_hash, notify = new.hash(core), _may_notify(core, caller, user)
+    password_hash, notify = new.hash(core, policy.details_of(user)), _may_notify(core, caller, user)
     with core.db.write() as tx:
         if users.locked(tx, user.id).epoch != user.epoch:
             raise errors.SigninExpired

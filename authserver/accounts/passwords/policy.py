@@ -1,14 +1,19 @@
-"""The one password policy: long enough, and not a common password."""
+"""The one password policy: long enough, not a common password, and not made of what others know of its owner."""
 
-import runpy
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+from typing import Any
+
+import phonenumbers
 
 from authserver.accounts import errors
+from authserver.accounts.addresses import EMAIL, MOBILE, USERNAME, Handle
 from authserver.accounts.core import Core
 from authserver.accounts.hashes.hasher import MAX_LENGTH, normalized
+from authserver.accounts.passwords import strength
+from authserver.accounts.users import User
+
+_NAME_FIELDS = ("name", "given_name", "middle_name", "family_name", "nickname", "preferred_username")
 
 
 @dataclass(frozen=True)
@@ -16,7 +21,8 @@ class NewPassword:
     password: str = field(repr=False)
     confirmation: str | None = field(default=None, repr=False)
 
-    def check(self, core: Core) -> None:
+    def check(self, core: Core, details: Iterable[str]) -> None:
+        """A refusal confirms a guess at the owner's `details`, so pass only those that the caller may know."""
         password = normalized(self.password)
         if not password:
             raise errors.PasswordRequired
@@ -26,17 +32,28 @@ class NewPassword:
             raise errors.PasswordIsTooLong
         if self.confirmation is not None and normalized(self.confirmation) != password:
             raise errors.PasswordConfirmationMismatch
-        if password.lower() in _common_passwords() or len(set(password)) == 1:
+        if strength.is_common(password):
             raise errors.PasswordIsTooCommon
+        if strength.is_made_of(password, [core.settings.branding.name, *details]):
+            raise errors.PasswordIsTooPersonal
 
-    def hash(self, core: Core) -> str:
-        self.check(core)
+    def hash(self, core: Core, details: Iterable[str]) -> str:
+        self.check(core, details)
         return core.hasher.hash(self.password)
 
 
-@cache
-def _common_passwords() -> frozenset[str]:
-    # Importing zxcvbn would build and keep its dictionaries of words and names too.
-    spec = find_spec("zxcvbn")
-    lists = Path(spec.origin if spec and spec.origin else "").with_name("frequency_lists.py")
-    return frozenset(runpy.run_path(str(lists))["FREQUENCY_LISTS"]["passwords"])
+def details(handles: Iterable[Handle], profile: Mapping[str, Any]) -> list[str]:
+    """The addresses, numbers and names that a person's password must not be made of."""
+    found = [value for name in _NAME_FIELDS if isinstance(value := profile.get(name), str)]
+    for handle in handles:
+        if handle.type == EMAIL:
+            found += [handle.key, handle.key.rpartition("@")[0]]
+        elif handle.type == MOBILE:
+            found += [handle.key, str(phonenumbers.parse(handle.key).national_number)]
+        elif handle.type == USERNAME:
+            found.append(handle.key)
+    return found
+
+
+def details_of(user: User | None) -> list[str]:
+    return details((identity.handle for identity in user.identities), user.profile) if user else []

@@ -8,7 +8,7 @@ from authserver.accounts import addresses, codes, errors, events, messages, owne
 from authserver.accounts.addresses import EMAIL, Handle
 from authserver.accounts.codes import OneTimeCode, Purpose
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.passwords import checking
+from authserver.accounts.passwords import checking, policy
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.sessions import Proof
 from authserver.accounts.users import User
@@ -73,13 +73,14 @@ def by_link(core: Core, link: str) -> OneTimeCode:
 
 
 def complete_with_code(core: Core, caller: Caller, recipient: Handle, typed: str, new: NewPassword) -> Proof:
-    new.check(core)
+    new.check(core, policy.details([recipient], {}))  # The account's other details only after the code.
     code = codes.check(core, caller, Purpose.RECOVERY, recipient, caller.browser, typed)
     return complete(core, caller, code, new)
 
 
 def complete(core: Core, caller: Caller, code: OneTimeCode, new: NewPassword) -> Proof:
-    password_hash, was_sent = new.hash(core), code.purpose != Purpose.ADMIN_RECOVERY
+    password_hash = new.hash(core, policy.details_of(users.get(core, code.user_id or "")))
+    was_sent = code.purpose != Purpose.ADMIN_RECOVERY
     with core.db.write() as tx:
         if not (user := users.locked_or_none(tx, code.user_id)):
             raise errors.InvalidCode

@@ -41,6 +41,10 @@ class Applicant:
     profile: dict[str, Any]
     prepared: Prefill
 
+    def personal_details(self, core: Core) -> list[str]:
+        handles = (identity.handle for identity in self.identities)
+        return registration.personal_details(core, handles, self.profile, self.prepared)
+
 
 def give_address(core: Core, caller: Caller, progress: Progress, email: str) -> None:
     """Step 1, and Resend."""
@@ -95,7 +99,7 @@ def give_details(
     """Step 3."""
     applicant = check_details(core, caller, progress, details, password)
     throttle.request(core, caller)
-    password_hash = password.hash(core)
+    password_hash = password.hash(core, applicant.personal_details(core))
     with core.db.write() as tx:
         user = register(core, tx, caller, progress, applicant, password_hash)
     signup_progress.forget(core, caller, progress)
@@ -124,11 +128,12 @@ def check_details(
         own.append(Identity(addresses.username(profile["name"]), True))
     elif asks_for_username(core, progress):
         own.append(Identity(addresses.username(details.username), True))
+    applicant = Applicant(own, profile, prepared)
     if password:
-        password.check(core)
+        password.check(core, applicant.personal_details(core))
     if core.settings.signup.terms_url and not details.terms:
         raise errors.TermsRequired
-    return Applicant(own, profile, prepared)
+    return applicant
 
 
 def register(

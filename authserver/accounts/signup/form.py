@@ -35,7 +35,8 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     handles = _given_addresses(core, application)
     prefill.require_invited(core, caller, prepared, handles[0])
     names = [addresses.username(application.name)] if settings.name_is_username else []
-    application.password.check(core)
+    details = registration.personal_details(core, handles, profile, prepared)
+    application.password.check(core, details)
     recipient = handles[0]
     is_trusted = not settings.require_confirmation or any(
         supplied.is_verified for supplied in prefill.SignupProps.model_validate(prepared.signup_props).identities
@@ -49,7 +50,7 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     if not is_trusted or users.find(core, recipient):
         # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
         messages.admit(core, caller, recipient, "form_signup")
-    password_hash = application.password.hash(core)
+    password_hash = application.password.hash(core, details)
     # A second address that someone else owns is left out: refusing it would show that it is known.
     # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
     own_id = progress.user_id or prepared.user_id

@@ -24,7 +24,7 @@ from authserver.accounts import (
 from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import Purpose
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.passwords import checking
+from authserver.accounts.passwords import checking, policy
 from authserver.accounts.passwords.policy import NewPassword
 from authserver.accounts.signup import origins, prefill, registration, verification
 from authserver.accounts.users import Identity, User
@@ -121,9 +121,10 @@ def _register(
     core: Core, caller: Caller, client: Client, email: Handle, password: str, names: tuple[str, str]
 ) -> SignIn:
     profile = profiles.clean({"given_name": profiles.name(names[0]), "family_name": profiles.name(names[1])})
-    NewPassword(password).check(core)
+    details = policy.details([email], profile)
+    NewPassword(password).check(core, details)
     messages.admit(core, caller, email, Purpose.MOBILE_ACTIVATION)
-    password_hash = NewPassword(password).hash(core)
+    password_hash = NewPassword(password).hash(core, details)
     with core.db.write() as tx:
         identities.reserve(tx, email)
         if users.read_by_claim(tx, str(email)):  # A parallel registration won.

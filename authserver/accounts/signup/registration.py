@@ -1,14 +1,15 @@
 """Makes an account. Every way of signing up, the admin's too, ends here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from sqlalchemy import Connection
 
 from authserver.accounts import codes, errors, events, identities, ownership, users
+from authserver.accounts.addresses import Handle
 from authserver.accounts.core import Caller, Core
-from authserver.accounts.passwords import checking
+from authserver.accounts.passwords import checking, policy
 from authserver.accounts.sessions import Proof
 from authserver.accounts.signup import origins
 from authserver.accounts.signup.prefill import Prefill
@@ -53,6 +54,13 @@ def register(
     ]
     user = users.locked(tx, user_id)
     return activate(core, tx, caller, user) if active and any(held) else user
+
+
+def personal_details(core: Core, handles: Iterable[Handle], profile: dict[str, Any], prefill: Prefill) -> list[str]:
+    """What the account will hold, for the password policy."""
+    supplied = [identity.handle for identity in prefill.identities(core)]
+    completed = users.get(core, prefill.user_id) if prefill.user_id else None
+    return policy.details([*handles, *supplied], prefill.profile | profile) + policy.details_of(completed)
 
 
 def activate(core: Core, tx: Connection, caller: Caller, user: User) -> User:
