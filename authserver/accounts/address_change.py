@@ -13,7 +13,7 @@ def request(core: Core, caller: Caller, user: User, kind: str, typed: str) -> Ha
     recipient = addresses.of_type(kind, typed, core.settings.phone_region)
     messages.admit(core, caller, recipient, Purpose.ADDRESS_CHANGE)
     is_taken = users.find_owner(core, recipient) is not None
-    if is_taken and core.settings.signup.reveal_existing:
+    if is_taken and (core.settings.signup.reveal_existing or user.has_verified(recipient)):
         raise identities.in_use(recipient)
     template = AddressCodeEmail if kind == EMAIL else AddressCodeSms
     with core.db.write() as tx:

@@ -2,8 +2,8 @@
 
 The unique `claim` column says who signs in with an identity. Only proof makes that claim firm: an unverified
 holder gives way at once if their account was never activated, and otherwise as soon as someone proves the
-address. Until then that someone waits as the one contender, under the claim "?type:key". What counts as proof is
-decided in ownership.py.
+address. Until then that someone waits as the one contender, under the claim "?type:key". So does a sign-up with an
+address that is already proven, which therefore looks like any other. What counts as proof is decided in ownership.py.
 """
 
 import sqlalchemy as sa
@@ -31,18 +31,25 @@ def reserve(tx: Connection, *handles: Handle) -> None:
         lock(tx, str(handle))
 
 
-def attach(core: Core, tx: Connection, caller: Caller, user_id: str, identity: Identity) -> bool:
-    """Give the user this identity, or mark theirs verified. False if they are only its contender."""
+def attach(
+    core: Core, tx: Connection, caller: Caller, user_id: str, identity: Identity, *, hides_owner: bool = False
+) -> bool:
+    """Give the user this identity, or mark theirs verified. False if they are only its contender.
+
+    With `hides_owner`, an unverified identity that someone else has proven is contended for and not refused.
+    """
     handle, claim = identity.handle, None
     if identity.is_unique:
         reserve(tx, handle)
         holder = users.read_by_claim(tx, str(handle))
-        if holder and holder.has_verified(handle):
+        is_owned = holder is not None and holder.has_verified(handle)
+        if holder and is_owned:
             if holder.id == user_id:
                 return True
-            raise in_use(handle)
+            if identity.verified or not hides_owner:
+                raise in_use(handle)
         rival = holder if holder and holder.id != user_id else None
-        must_wait = rival is not None and rival.status != "pending" and not identity.verified
+        must_wait = is_owned or (rival is not None and rival.status != "pending" and not identity.verified)
         for loser in (users.read_by_claim(tx, f"?{handle}"), None if must_wait else rival):
             if not loser or loser.id == user_id:
                 continue
@@ -78,8 +85,8 @@ def _own(user_id: str, handle: Handle) -> sa.ColumnElement[bool]:
 def evict(core: Core, tx: Connection, caller: Caller, user_id: str, handle: Handle) -> None:
     """Take the identity from someone who has not proven it."""
     user = users.locked(tx, user_id)
-    others = [identity.handle.type for identity in user.identities if identity.handle != handle]
-    if user.status == "pending" and not {EMAIL, MOBILE} & set(others):
+    others = [identity for identity in user.identities if identity.handle != handle]
+    if user.status == "pending" and not any(other.is_unique for other in user.reachable if other in others):
         tx.execute(tables.users.delete().where(tables.users.c.id == user.id))
         events.record(core, tx, caller, "user_deleted", user.id, reason="signup_replaced")
         return

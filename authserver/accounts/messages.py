@@ -13,10 +13,12 @@ from authserver.messaging import letters, sms
 from authserver.rendering.contract import Mail, Sms
 from authserver.rendering.contract.notices import SecurityNoticeEmail, SecurityNoticeSms
 
+_UNAVAILABLE = {EMAIL: errors.MailUnavailable, MOBILE: errors.SmsUnavailable}
+
 
 def admit(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_owner: bool = False) -> bool:
     """Call before the transaction that sends a message which anyone can ask for. True if no other will go soon."""
-    require_transport(core, recipient)
+    require_transport(core, recipient.type)
     if recipient.type == MOBILE:
         if not sms.is_allowed_country(core.settings.sms, recipient.key):
             raise errors.MobileCountryNotAllowed
@@ -25,10 +27,20 @@ def admit(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_own
     return throttle.message(core, caller, recipient, purpose, to_owner=to_owner)
 
 
-def require_transport(core: Core, recipient: Handle) -> None:
-    """No page may say that an SMS is on its way when it would only be saved as a file."""
-    if recipient.type == MOBILE and not core.settings.can_send_sms:
-        raise errors.SmsUnavailable
+def can_send(core: Core, kind: str) -> bool:
+    """To an address of this type."""
+    return core.settings.can_send_mail if kind == EMAIL else core.settings.can_send_sms
+
+
+def require_transport(core: Core, kind: str) -> None:
+    """No page may say that a message is on its way when none can go."""
+    if not can_send(core, kind):
+        raise _UNAVAILABLE[kind]
+
+
+def missing_transport(core: Core, kind: str) -> str | None:
+    """The name of that refusal, for a page that would offer such a message."""
+    return None if can_send(core, kind) else _UNAVAILABLE[kind]().name
 
 
 def send(core: Core, tx: Connection, caller: Caller, template: Mail | Sms, to: Handle | None, user: User | None) -> str:
@@ -38,9 +50,9 @@ def send(core: Core, tx: Connection, caller: Caller, template: Mail | Sms, to: H
 
 
 def notify(core: Core, tx: Connection, caller: Caller, user: User, event: str, to: Handle | None = None) -> str | None:
-    """Tell the owner of a change, by mail if they have a verified address, else by SMS."""
+    """Tell the owner of a change, by mail if that can reach a verified address, else by SMS."""
     verified = [known.handle for known in map(user.identity, (EMAIL, MOBILE)) if known and known.verified]
-    to = to or next(iter(verified), None)
+    to = next((handle for handle in ([to] if to else verified) if can_send(core, handle.type)), None)
     if not to:
         return None
     if user.profile.get("locale"):  # Or an intruder could have the notice written in a language of their choice.

@@ -66,7 +66,7 @@ def link_signs_in(core: Core, user: User, *, has_shown_password: bool, is_form_s
     auto_login = core.settings.verification.auto_login
     if user.status != "pending" or not auto_login:
         return False
-    # The one exception to this module's rule, which the released default needs.
+    # The one exception to this module's rule, which apps from Vanilla and Stormpath can ask for.
     is_excepted = auto_login is True and (is_form_signup or user.password_hash is None)
     return has_shown_password or is_excepted
 

@@ -41,7 +41,8 @@ def signs_in_alone(passkey: sa.Row[Any]) -> bool:
 
 def takes_mailed_code(core: Core, user: User, address: Handle) -> bool:
     """A code proves the mailbox alone, so the address must be proven. A company's provider is not to be got round."""
-    if not core.settings.signin.email_code or address.type != EMAIL or user.status != "active":
+    is_offered = core.settings.signin.email_code and core.settings.can_send_mail
+    if not is_offered or address.type != EMAIL or user.status != "active":
         return False
     verified = [known.handle for known in user.identities if known.handle.type == EMAIL and known.verified]
     has_provider = any(core.settings.upstream_for(own.key) for own in verified)

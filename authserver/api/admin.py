@@ -241,7 +241,7 @@ def revoke_grant(call: AdminCall) -> None:
 
 
 def _described(sent: inviting.Sent) -> dict[str, Any]:
-    return sent.invitation.describe() | {"url": sent.url, "needs_code": sent.needs_code}
+    return sent.invitation.describe() | {"url": sent.url, "needs_code": sent.needs_code, "is_mailed": sent.is_mailed}
 
 
 @_operation("GET /api/invitations", gives=schemas.Page[schemas.Invitation], query=PAGING)
@@ -252,14 +252,14 @@ def list_invitations(call: AdminCall) -> Any:
 
 @_operation("POST /api/invitations", schemas.NewInvitation, schemas.SentInvitation, 201)
 def create_invitation(call: AdminCall) -> Any:
-    """Mail an invitation, which replaces an earlier one to that address."""
+    """Make an invitation, and mail it if mail.url is set. It replaces an earlier one to that address."""
     new = call.body
     return _described(inviting.invite(call.core, call.caller, new.email, new.groups, new.days, new.locale))
 
 
 @_operation("POST /api/invitations/{invitation_id}/resend", gives=schemas.SentInvitation)
 def resend_invitation(call: AdminCall) -> Any:
-    """Mail an invitation again, with a new link. The earlier link stops working."""
+    """Give an invitation a new link, and mail that if mail.url is set. The earlier link stops working."""
     return _described(inviting.resend(call.core, call.caller, call.path["invitation_id"]))
 
 

@@ -62,7 +62,8 @@ class Invitation(Body):
 
 
 class SentInvitation(Invitation):
-    url: str = Field(description="The link that was mailed. It cannot be read again.")
+    url: str = Field(description="The invitation's link. It cannot be read again.")
+    is_mailed: bool = Field(description="False if mail.url is unset. You then have to pass the link on yourself.")
     needs_code: bool = Field(description="An account lists the address unproven, so the link asks for a mailed code.")
 
 

@@ -31,6 +31,7 @@ _REFUSALS: dict[type[Exception], tuple[int, str, str]] = {
     errors.NameIsTooShort: (400, "Missing name parameter", "First or secondname empty"),
     errors.NameIsTooLong: (400, "Bad request", "First or secondname too long"),
     errors.InvalidProfile: (400, "Bad request", "First or secondname too long"),
+    errors.MailUnavailable: (503, "Cannot send email", "mail.url is unset, so no one can register"),
     errors.RetryLater: (429, "Too many requests", "Too many requests"),
 }
 

@@ -79,7 +79,7 @@ def _check_mail(core: Core) -> None:
 
 def _send_mail(core: Core, to: str) -> None:
     if not core.settings.mail.url:
-        raise ConfigError("mail.url is unset, so mail is only saved in files")
+        raise ConfigError("mail.url is unset, so no mail can be sent")
     mail.send_test(core.outbox, core.settings, addresses.email(to).key)
 
 

@@ -21,7 +21,8 @@ branding:
   # logo_url: https://example.com/logo.png
   # accent_color: "#2457c5"
 
-# Without a server, each mail is saved as a file in instance/mail.
+# Without a mail server, mail is off, so no one can sign up or reset a password by mail.
+# Only while the issuer is on this machine is each mail saved as a file in instance/mail instead.
 # mail:
 #   url: smtp+starttls://user:${SMTP_PASSWORD}@smtp.example.com:587
 #   sender: Example <no-reply@example.com>
@@ -29,14 +30,8 @@ branding:
 admin:
   group: authserver-admins  # Its members can use the console at /admin, with a second factor.
 
-signin:
-  notify_new_device: true  # Users get a mail when someone signs in to their account from an unknown browser.
-
 signup:
   flow: email_first  # or form, or closed
-
-verification:
-  auto_login: same_browser  # A confirmation link signs in only the browser that signed up.
 """
 
 CLIENTS = """\

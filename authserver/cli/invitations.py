@@ -22,7 +22,7 @@ from authserver.cli import context
 )
 @click.option("--locale", help="The language of the mail and of the new account, such as de.")
 def invite(email: str, groups: tuple[str, ...], days: int, locale: str | None) -> None:
-    """Mail a sign-up link to this address, and print the link. It works even if sign-up is closed."""
+    """Print a sign-up link for this address, and mail it if mail.url is set. It works even if sign-up is closed."""
     core = context.provider_created_if_set_up().core
     try:
         _report(core, inviting.invite(core, Caller(), email, groups, days, locale))
@@ -44,7 +44,7 @@ def list_invitations() -> None:
 @click.command("resend-invitation")
 @click.argument("email")
 def resend(email: str) -> None:
-    """Mail an invitation again with a new link, and print it. The earlier link stops working."""
+    """Print a new link for an invitation, and mail it if mail.url is set. The earlier link stops working."""
     core, invitation = _resolve(email)
     _report(core, inviting.resend(core, Caller(), invitation.id))
 
@@ -68,7 +68,7 @@ def _resolve(email: str) -> tuple[Core, Invitation]:
 def _report(core: Core, sent: inviting.Sent) -> None:
     """Standard output holds the link alone, for scripts."""
     until = context.moment(sent.invitation.link_expires_at)
-    mail = "The running server mails it." if core.settings.mail.url else "mail.url is unset, so pass it on yourself."
+    mail = "The running server mails it." if sent.is_mailed else "mail.url is unset, so pass it on yourself."
     click.echo(f"Invited {sent.invitation.email}. The link works once, until {until}. {mail}", err=True)
     if sent.needs_code:
         click.echo(
@@ -76,4 +76,6 @@ def _report(core: Core, sent: inviting.Sent) -> None:
             "The link asks for a mailed code, and that account's holder then loses the address.",
             err=True,
         )
+        if not core.settings.can_send_mail:
+            click.echo("Mail is off, so the link works only once you set mail.url or free the address.", err=True)
     click.echo(sent.url)

@@ -85,7 +85,7 @@ class TemplateSettings(Section):
 
 class SigninSettings(Section):
     email_code: bool = False
-    notify_new_device: bool = False
+    notify_new_device: bool = True
 
 
 class SignupSettings(Section):
@@ -96,14 +96,14 @@ class SignupSettings(Section):
     require_confirmation: bool = True
     require_email: bool = False
     require_mobile: bool = False
-    reveal_existing: bool = True
+    reveal_existing: bool = False
     terms_url: Link | None = None
     unconfirmed_days: Count = 7
 
 
 class VerificationSettings(Section):
     url: Annotated[str, AfterValidator(_path)] = "/verify"
-    auto_login: Annotated[bool | Literal["same_browser"], PlainValidator(_auto_login)] = True
+    auto_login: Annotated[bool | Literal["same_browser"], PlainValidator(_auto_login)] = "same_browser"
     redirect_url: Link = "/"
 
 

@@ -106,10 +106,18 @@ class Settings(Section):
     def is_https(self) -> bool:
         return self.issuer.startswith("https:")
 
+    @cached_property
+    def saves_messages(self) -> bool:
+        """Whether a message with no transport is saved as a file, which only a developer on this machine will read."""
+        return is_loopback(urlsplit(self.issuer).hostname)
+
+    @property
+    def can_send_mail(self) -> bool:
+        return bool(self.mail.url) or self.saves_messages
+
     @property
     def can_send_sms(self) -> bool:
-        """Without a gateway an SMS is saved as a file, which only a developer on this machine will read."""
-        return bool(self.sms.url) or is_loopback(urlsplit(self.issuer).hostname)
+        return bool(self.sms.url) or self.saves_messages
 
     @property
     def console_edits_clients(self) -> bool:

@@ -1,4 +1,4 @@
-"""Delivers mail over SMTP, or as files when no server is set."""
+"""Delivers mail over SMTP, or as files when no server is set and the issuer is on this machine."""
 
 import re
 from email import policy
@@ -12,7 +12,7 @@ import idna
 from authserver.config.clients_file import ClientsFile
 from authserver.config.settings import Settings
 from authserver.messaging import letters
-from authserver.messaging.outbox import Message, Outbox
+from authserver.messaging.outbox import Message, Outbox, Undeliverable
 from authserver.messaging.smtp import MailServer
 from authserver.rendering.contract import Mail
 from authserver.rendering.renderer import Renderer
@@ -36,6 +36,8 @@ class MailTransport:
     def __call__(self, message: Message) -> None:
         if not message.payload["to"]:
             return
+        if not self._settings.can_send_mail:
+            raise Undeliverable("mail.url is unset, so mail is off")
         mail = self._compose(message)
         if not self._settings.mail.url:
             letters.save(self._settings.data_dir / "mail", "eml", mail.as_bytes(policy=policy.SMTPUTF8))

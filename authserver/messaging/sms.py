@@ -1,4 +1,4 @@
-"""Delivers SMS by a signed webhook, by Twilio's Messages API, or as files when neither is set."""
+"""Delivers SMS by a signed webhook, by Twilio's Messages API, or else as files while the issuer is on this machine."""
 
 import phonenumbers
 
@@ -37,6 +37,8 @@ class SmsTransport:
     def __call__(self, message: Message) -> None:
         if not (to := message.payload["to"]):
             return
+        if not self._settings.can_send_sms:
+            raise Undeliverable("sms.url is unset, so SMS is off")
         if not is_allowed_country(self._settings.sms, to):
             raise Undeliverable("the country is not in sms.allowed_countries")
         is_counted = self._store.get(f"sms counted {message.id}")

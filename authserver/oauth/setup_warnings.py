@@ -14,7 +14,9 @@ def of_server(core: Core) -> Iterator[str]:
         yield from client_claims.warnings(core.settings, client)
     settings = core.settings
     yield from open_signup.warnings(settings, core.clients.current)
-    if not settings.mail.url:
+    if not settings.can_send_mail:
+        yield "mail.url is unset, so mail is off: no one can sign up, reset a password or get a security notice by mail"
+    elif not settings.mail.url:
         yield f"mail.url is unset, so mail is saved in {settings.data_dir / 'mail'} and reaches no one"
     if settings.sms.url and not settings.sms.allowed_countries:
         yield "sms.allowed_countries is unset, so anyone can have SMS sent to any country at your cost"

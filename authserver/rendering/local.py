@@ -84,6 +84,9 @@ class LocalRenderer:
         environment.install_gettext_translations(locales.translations(locale), newstyle=True)  # type: ignore[attr-defined]
         shared: dict[str, Any] = {
             "brand": brand_of(self._settings),
+            "can_send_mail": self._settings.can_send_mail,
+            "can_send_sms": self._settings.can_send_sms,
+            "reveals_existing": self._settings.signup.reveal_existing,
             "home_url": self._settings.url("/"),
             "language": locale,
             "is_html": is_html,

@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response, abort
 
-from authserver.accounts import addresses, email_code
+from authserver.accounts import addresses, email_code, messages
 from authserver.accounts.addresses import Handle
 from authserver.accounts.codes import OneTimeCode
 from authserver.accounts.email_code import Asked
@@ -106,6 +106,7 @@ def _request_page(identification: str, error: AccountError | None = None) -> Res
     page = LoginEmail(
         submit_url=pending.form_url("/login/email", **_query()),
         identification=identification,
+        error=messages.missing_transport(core(), addresses.EMAIL),
         login_url=pending.url("/login"),
     )
     return render(page, error)

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response
 
 from authserver.accounts import addresses, identity_types
-from authserver.accounts.errors import AccountError, RetryLater, SigninExpired
+from authserver.accounts.errors import AccountError, IdentificationNotRecognized, RetryLater, SigninExpired
 from authserver.accounts.factors import challenge, passkeys, totp
 from authserver.accounts.factors.challenge import Challenge
 from authserver.accounts.passwords import checking
@@ -84,18 +84,22 @@ def submit_second_factor() -> Response:
 def login_page(identification: str, error: AccountError | None = None) -> Response:
     pending = current_pending()
     link = links.pending_link(core(), caller(), pending.resume["link"]) if "link" in pending.resume else None
+    can_mail = core().settings.can_send_mail
     page = Login(
         submit_url=pending.form_url("/login"),
         identification=identification,
         client_title=pending.client.display_name if pending.client and pending.client.is_verified else None,
         recovery_url=_recovery_url(identification),
         signup_url=None if pending.signup_flow == "closed" else pending.url("/signup"),
-        signup_submit_url=pending.form_url("/signup/email") if pending.signup_flow == "email_first" else None,
+        signup_submit_url=pending.form_url("/signup/email")
+        if can_mail and pending.signup_flow == "email_first"
+        else None,
         verification_url=pending.url(core().settings.verification.url),
         passkey_url=pending.form_url("/login/passkey_options"),
         upstreams=[button for button in upstream_buttons() if not link or button.title != link.title],
-        email_code_url=pending.form_url("/login/email") if core().settings.signin.email_code else None,
+        email_code_url=pending.form_url("/login/email") if can_mail and core().settings.signin.email_code else None,
         linking_title=link.title if link else None,
+        may_be_unconfirmed=isinstance(error, IdentificationNotRecognized) and checking.hides_unconfirmed(core()),
         identity_types=(identity_types.last_known if isinstance(error, RetryLater) else identity_types.in_use)(core()),
     )
     return render(page, error)

@@ -45,7 +45,7 @@ def _proof(session: Session) -> Proof:
 
 def _page(session: Session, error: AccountError | None = None) -> Response:
     pending, user = current_pending(), session.user
-    address, sent = reauthentication.mailbox_of(user), "1" if request.parameter("sent") else None
+    address, sent = reauthentication.mailbox_of(core(), user), "1" if request.parameter("sent") else None
     providers = links.able_to_reauthenticate(core(), caller(), user)
     page = Reauthenticate(
         submit_url=pending.form_url(f"{PATH}/confirm", uid=user.id, sent=sent),

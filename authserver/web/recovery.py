@@ -2,8 +2,8 @@
 
 from flask import Blueprint, Response
 
-from authserver.accounts import codes, identity_types
-from authserver.accounts.addresses import MOBILE, Handle
+from authserver.accounts import codes, identity_types, messages
+from authserver.accounts.addresses import EMAIL, MOBILE, Handle
 from authserver.accounts.codes import OneTimeCode
 from authserver.accounts.errors import AccountError, ExpiredCode
 from authserver.accounts.passwords import recovery
@@ -115,6 +115,7 @@ def _request_page(identification: str, error: AccountError | None = None) -> Res
         identification=identification,
         login_url=pending.url("/login"),
         email_only=_resets_in_app(pending) or not can_text,
+        error=messages.missing_transport(core(), EMAIL),
     )
     return render(page, error)
 

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from authserver.cli import init
+from authserver.config.settings import load_settings
 from tests.cli.command import run
 from tests.support.server import ROOT
 from tests.support.waiting import free_port
@@ -65,9 +66,13 @@ def test_check_warns_of_a_claim_that_users_can_set(tmp_path):
     assert re.findall(r"warning  client web: the claim (\w+)", run(tmp_path, "check").stdout) == ["role"]
 
 
-def test_init_lets_a_link_sign_in_only_the_browser_that_signed_up(tmp_path):
+def test_init_changes_no_default_except_that_it_turns_the_console_on(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    without_file = load_settings().model_dump()
     run(tmp_path, "init")
-    assert "\nverification:\n  auto_login: same_browser" in (tmp_path / "authserver.yaml").read_text()
+    written = load_settings().model_dump()
+    assert written["admin"].pop("group") and not without_file["admin"].pop("group")
+    assert written == without_file
 
 
 def test_the_examples_in_the_starter_settings_are_valid(tmp_path):

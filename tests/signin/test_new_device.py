@@ -4,8 +4,6 @@ import shutil
 
 import pytest
 
-from authserver.config.settings import load_settings
-from tests.cli.command import run
 from tests.support.accounts import (
     MOBILE,
     NEW_EMAIL,
@@ -29,8 +27,9 @@ NOTICE = "New sign-in to authserver"
 
 
 @pytest.fixture
-def make(make_server):
-    return lambda **settings: make_server(signin={"notify_new_device": True, "email_code": True}, **settings)
+def make(make_server, mailbox):
+    mailbox.sign_in_notices = mailbox.unread
+    return lambda **settings: make_server(**{"signin": {"email_code": True}} | settings)
 
 
 @pytest.fixture
@@ -49,12 +48,10 @@ def arrived(mailbox):
     return subjects
 
 
-def test_it_is_off_unless_init_wrote_the_settings(make_server, arrived, tmp_path, monkeypatch):
-    server = make_server()
-    assert server.accepts(server.PASSWORD) and arrived(server) == []
-    run(tmp_path, "init")
-    monkeypatch.chdir(tmp_path)
-    assert load_settings().signin.notify_new_device
+@pytest.mark.parametrize(("signin", "subjects"), [({}, [NOTICE]), ({"notify_new_device": False}, [])])
+def test_it_is_on_unless_the_settings_turn_it_off(make, arrived, signin, subjects):
+    server = make(signin=signin)
+    assert server.accepts(server.PASSWORD) and arrived(server) == subjects
 
 
 def test_each_browser_is_announced_once_for_each_account(server, mailbox, arrived):

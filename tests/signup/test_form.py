@@ -20,7 +20,7 @@ def test_the_typed_code_activates_and_the_sign_in_continues(make, mailbox):
     server = make()
     login = server.visitor().get(server.app().authorization_url())
     page = sign_up_by_form(server, login.visitor, login.href("Create an account"), password_confirmation=NEW_PASSWORD)
-    assert "isn’t confirmed" in server.sign_in(NEW_EMAIL, NEW_PASSWORD).error
+    assert not server.accepts(NEW_PASSWORD, NEW_EMAIL)
     assert page.submit(code="00000000").status == 400
     assert query_of(page.submit(code=mailbox.take(NEW_EMAIL).code).submit("Allow").location)["state"] == "the state"
     assert server.accepts(NEW_PASSWORD, NEW_EMAIL)
@@ -78,7 +78,7 @@ def test_echo_passwords_keeps_the_password_too(make):
 
 
 def test_an_address_in_use_offers_recovery_and_the_way_back(make, mailbox):
-    server = make()
+    server = make(reveal_existing=True)
     page = sign_up_by_form(server, email_address="USER@example.com")
     assert page.heading == "You already have an account"
     assert page.submit("Back to sign-up").value("name") == "New User"
@@ -88,13 +88,13 @@ def test_an_address_in_use_offers_recovery_and_the_way_back(make, mailbox):
 
 
 def test_a_number_in_use_does_too(make):
-    server = make()
+    server = make(reveal_existing=True)
     server.add_user(None, mobile=MOBILE)
     assert sign_up_by_form(server, mobile_number=MOBILE).error == "That mobile number already has an account."
 
 
-def test_without_reveal_existing_a_known_address_looks_new_and_its_owner_is_told(make, mailbox):
-    server = make(reveal_existing=False)
+def test_a_known_address_looks_new_and_its_owner_is_told(make, mailbox):
+    server = make()
     stories = []
     for address in (server.EMAIL, NEW_EMAIL):
         page = sign_up_by_form(server, email_address=address)

@@ -34,6 +34,8 @@ class Mailbox:
         self.port = free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.unread = []
+        # Nearly every test signs in from a new browser. Its notice is filed here, unless this is set to `unread`.
+        self.sign_in_notices = []
         self._options = smtp_options
         self._controller = None
 
@@ -50,7 +52,8 @@ class Mailbox:
     async def handle_DATA(self, _server, _session, envelope):
         mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
         for to in envelope.rcpt_tos:
-            self.unread.append(Letter(to, mail.get_body(("plain", "html")).get_content(), mail))
+            folder = self.sign_in_notices if mail["Subject"].startswith("New sign-in to ") else self.unread
+            folder.append(Letter(to, mail.get_body(("plain", "html")).get_content(), mail))
         return "250 OK"
 
     def take(self, to=None, seconds=DEADLINE):

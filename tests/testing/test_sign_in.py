@@ -80,7 +80,7 @@ def test_a_real_browser_gets_in_by_url_by_cookie_and_by_password_and_reads_a_cod
                 assert "Test User" in page.content(), way.__name__
         with new_tab(browser) as page:
             exec(examples("Read the mail")[0], {"page": page, "server": auth_server})
-            assert page.input_value("[name=code]") == auth_server.mail()[0].code
+            assert page.input_value("[name=code]") == auth_server.mail()[-1].code
 
 
 def test_every_prompt_is_answered_and_an_error_reaches_the_app(auth_server, user, notes):

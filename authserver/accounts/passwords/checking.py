@@ -20,10 +20,21 @@ def sign_in(core: Core, caller: Caller, identification: str, password: str) -> P
         core.hasher.turns.refuse_if_full()
     handle = addresses.identification(identification, core.settings.phone_region)
     user = users.find(core, handle)
+    if hides_unconfirmed(core) and user and user.status == "pending":
+        user = None
     try:
         return check(core, caller, user, password, handle or identification)
     except errors.WrongPassword:
         raise errors.IdentificationNotRecognized from None
+
+
+def hides_unconfirmed(core: Core) -> bool:
+    """Whether sign-in treats an unconfirmed account as none.
+
+    With the `form` flow anyone can set such an account's password, and would learn that its address was free.
+    """
+    signup, clients = core.settings.signup, core.clients.current.clients
+    return not signup.reveal_existing and (signup.flow == "form" or any(each.signup_flow == "form" for each in clients))
 
 
 def check(core: Core, caller: Caller, user: User | None, password: str, typed: addresses.Handle | str = "") -> Proof:

@@ -3,29 +3,38 @@
 zxcvbn's score is not used, because it is low for any short password, a random one too.
 """
 
-import math
 import re
 import string
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
-# How many guesses it may take to find a common word, and to find it together with its dressing.
+# zxcvbn finds each of its 30,000 common passwords within this many guesses.
+_LIST_GUESSES = 30_001
+# The guesses for a common word with its capitals and swaps, and for such a word together with its dressing.
 _WORD_GUESSES = 10**5
 _DRESSED_GUESSES = 10**10
-# zxcvbn's time grows steeply with the length of a text and with its kinds of punctuation.
-_MAX_LENGTH = 24
-_MAX_PUNCTUATION = 3
-_MIN_OWN_WORD = 3
+# zxcvbn's time grows steeply with the length of a text and with its mix of punctuation and digits.
+_MAX_LENGTH = 20
+_MAX_SIGNS = 4
+# Shorter words turn up in random passwords.
+_MIN_OWN_WORD, _MIN_COMMON_WORD, _MIN_PATTERN = 3, 4, 6
 _WITHOUT_SEPARATORS = str.maketrans("", "", " .,-_+()'")
 # "1" can stand for "i" or "l", so those two count as one letter.
 _WITHOUT_SWAPS = str.maketrans("4@8391!|l0$57", "aabegiiiiosst")
 
 
+class _Estimate(NamedTuple):
+    guesses: int
+    patterns: list[dict[str, Any]]
+
+
 def is_common(password: str) -> bool:
-    if len(set(password)) == 1 or _word_guesses(password.lower()) < math.inf:
+    if len(set(password)) == 1 or _estimate(password.lower()).guesses <= min(_LIST_GUESSES, 10 ** (len(password) - 1)):
         return True
     for start, end in _cuts(password):
-        guesses = _word_guesses(password[start:end])
-        if guesses < math.inf and guesses * _guesses(password[:start] + password[end:]) <= _DRESSED_GUESSES:
+        word, dressing = password[start:end], password[:start] + password[end:]
+        is_dressed = len(dressing) <= len(word) + 1 and _is_common_word(word)
+        if is_dressed and _estimate(word).guesses * _estimate(dressing).guesses <= _DRESSED_GUESSES:
             return True
     return False
 
@@ -43,7 +52,7 @@ def is_made_of(password: str, texts: Iterable[str]) -> bool:
             rest, plain = (text[:start] + text[start + len(shape) :] for text in (rest, plain))
     if rest == whole:
         return False
-    return is_common(rest) if any(map(str.isalpha, rest)) else _guesses(rest) <= _DRESSED_GUESSES // 10
+    return is_common(rest) if any(map(str.isalpha, rest)) else _estimate(rest).guesses < _DRESSED_GUESSES
 
 
 def _cuts(password: str) -> set[tuple[int, int]]:
@@ -57,20 +66,28 @@ def _cuts(password: str) -> set[tuple[int, int]]:
     return cuts
 
 
-def _word_guesses(word: str) -> float:
-    """Infinite unless the word is common, and much easier to guess than other texts of its length."""
-    guesses = _guesses(word)
-    return guesses if guesses <= min(_WORD_GUESSES, 10 ** (len(word) - 1)) else math.inf
+def _is_common_word(word: str) -> bool:
+    """Strict, because a random password often holds a short pattern, or digits that could be read as letters."""
+    if len(word) < _MIN_COMMON_WORD or (estimate := _estimate(word)).guesses > min(
+        _WORD_GUESSES, 10 ** (len(word) - 1)
+    ):
+        return False
+    match estimate.patterns:
+        case [{"pattern": "dictionary", "reversed": False, "l33t": has_swaps}]:
+            return not has_swaps or 2 * sum(map(str.isalpha, word)) >= len(word)
+        case [{"pattern": "sequence" | "spatial" | "repeat"}]:
+            return len(word) >= _MIN_PATTERN
+    return False
 
 
-def _guesses(text: str) -> float:
-    if not text:
-        return 1
-    is_small = len(text) <= _MAX_LENGTH and len(set(text) & set(string.punctuation)) <= _MAX_PUNCTUATION
+def _estimate(text: str) -> _Estimate:
+    has_few_signs = text.isalnum() or len(set(text) - set(string.ascii_letters)) <= _MAX_SIGNS
+    is_small = 0 < len(text) <= _MAX_LENGTH and has_few_signs
     if not (is_small and text.isascii() and text.isprintable()):
-        return 10.0 ** min(len(text), _MAX_LENGTH)  # As zxcvbn counts a text without a pattern.
+        return _Estimate(10 ** len(text), [])  # As zxcvbn counts a text without a pattern.
     # Its dictionaries are large, so a process loads them only when someone sets a password.
     from zxcvbn import zxcvbn  # noqa: PLC0415
 
     # Without `user_inputs`, which it keeps in a global that all threads share.
-    return float(zxcvbn(text)["guesses"])
+    result = zxcvbn(text)  # type: ignore[no-untyped-call]
+    return _Estimate(int(result["guesses"]), result["sequence"])

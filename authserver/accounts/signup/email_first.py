@@ -59,7 +59,7 @@ def give_address(core: Core, caller: Caller, progress: Progress, email: str) -> 
     refusal = message_id = None
     if core.settings.upstream_for(recipient.key):
         refusal = "upstream"
-    elif owner and core.settings.signup.reveal_existing:
+    elif owner and core.settings.can_send_mail and core.settings.signup.reveal_existing:
         refusal = "known"
     else:
         is_last = messages.admit(core, caller, recipient, Purpose.EMAIL_SIGNUP)

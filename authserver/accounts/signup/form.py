@@ -15,7 +15,7 @@ from authserver.accounts.signup import progress as signup_progress
 from authserver.accounts.signup.prefill import Prefill
 from authserver.accounts.signup.progress import Progress
 from authserver.accounts.signup.registration import CompletedSignup
-from authserver.accounts.users import Identity, User
+from authserver.accounts.users import Identity
 
 _TYPED_KINDS = (addresses.EMAIL, addresses.MOBILE, addresses.USERNAME)
 
@@ -29,64 +29,58 @@ class Application:
 
 
 def submit(core: Core, caller: Caller, progress: Progress, application: Application) -> CompletedSignup | None:
-    """None when a code is to be entered next."""
+    """None when a code is to be entered next.
+
+    A known address makes a pending account as a new one does, so that nothing which follows tells the two apart.
+    That account never gets the address or a code: `verification.send` writes to the owner instead.
+    """
     settings, prepared = core.settings.signup, prefill.of(core, progress)
     profile = {"name": profiles.name(application.name)}
-    handles = _given_addresses(core, application)
-    prefill.require_invited(core, caller, prepared, handles[0])
+    handles, is_trusted = _given_addresses(core, application), not needs_code(core, prepared)
+    recipient = next((handle for handle in handles if is_trusted or messages.can_send(core, handle.type)), handles[0])
+    prefill.require_invited(core, caller, prepared, recipient)
     names = [addresses.username(application.name)] if settings.name_is_username else []
     details = registration.personal_details(core, handles, profile, prepared)
     application.password.check(core, details)
-    recipient = handles[0]
-    is_trusted = not settings.require_confirmation or any(
-        supplied.is_verified for supplied in prefill.SignupProps.model_validate(prepared.signup_props).identities
-    )
-    if not is_trusted:  # Before the owner is looked up, so that a known number is refused like a new one.
-        messages.require_transport(core, recipient)
+    if not is_trusted:  # Before the owner is looked up, so that a known address is refused like a new one.
+        messages.require_transport(core, recipient.type)
     throttle.request(core, caller)
-    owners = _owners(core, handles, prepared)
-    if owners and settings.reveal_existing:
-        raise identities.in_use(next(iter(owners)))
+    owned = _owned(core, handles, prepared)
+    if owned and settings.reveal_existing:
+        raise identities.in_use(owned[0])
     if not is_trusted or users.find(core, recipient):
+        if not messages.can_send(core, recipient.type):  # Only a code could win the address from its holder.
+            raise identities.in_use(recipient)
         # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
         messages.admit(core, caller, recipient, "form_signup")
     password_hash = application.password.hash(core, details)
-    # A second address that someone else owns is left out: refusing it would show that it is known.
-    # One that someone else only lists is listed too, but takes nothing from them, because no code goes to it.
     own_id = progress.user_id or prepared.user_id
-    own = [
-        Identity(handle, False, is_unique=handle == recipient or _is_free(core, handle, recipient, own_id))
-        for handle in handles
-        if handle not in owners
-    ]
+    own = [Identity(handle, False, is_unique=_may_claim(core, handle, recipient, own_id)) for handle in handles]
     own += [Identity(name, True) for name in names]
+    active, hidden = is_trusted and recipient not in owned, None if settings.reveal_existing else recipient
     with core.db.write() as tx:
         if prepared.invitation:
             identities.reserve(tx, *handles, *names)
             inviting.admit(tx, prepared.invitation, has_shown_code=False)
-        if recipient in owners:
-            for name in names:  # As `register` would, or a taken name would tell a known address from a new one.
-                if (holder := users.read_by_claim(tx, str(name))) and holder.id != own_id:
-                    raise identities.in_use(name)
-            codes.issue(core, tx, Purpose.VERIFICATION, recipient, None, caller.browser)
-            messages.notify(core, tx, caller, owners[recipient], "signup_attempted", recipient)
-            progress.user_id = None
-        else:
-            prepared = _corrected(core, tx, caller, progress, [*handles, *names]) or prepared
-            user = registration.register(
-                core, tx, caller, own, profile, password_hash, active=is_trusted, prefill=prepared
-            )
-            if user.status == "active":
-                return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
-            origins.record(core, tx, caller, user.id, "form")
-            verification.send(core, tx, caller, user, recipient, prepared.ready_page)
-            progress.user_id, progress.ready_page = user.id, prepared.ready_page
-            progress.supplied = [
-                str(known.handle) for known in user.identities if known.handle not in (*handles, *names)
-            ]
+        prepared = _corrected(core, tx, caller, progress, [*handles, *names]) or prepared
+        user = registration.register(
+            core, tx, caller, own, profile, password_hash, active=active, prefill=prepared, hidden=hidden
+        )
+        if user.status == "active":
+            return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
+        origins.record(core, tx, caller, user.id, "form")
+        holder = users.read_by_claim(tx, str(recipient))
+        verification.send(core, tx, caller, user, recipient, prepared.ready_page, holder)
+    progress.user_id, progress.ready_page = user.id, prepared.ready_page
+    progress.supplied = [str(known.handle) for known in user.identities if known.handle not in (*handles, *names)]
     progress.recipient, progress.given, progress.prefill_id = str(recipient), list(map(str, handles)), None
     signup_progress.save(core, caller, progress)
     return None
+
+
+def needs_code(core: Core, prepared: Prefill) -> bool:
+    supplied = prefill.SignupProps.model_validate(prepared.signup_props).identities
+    return core.settings.signup.require_confirmation and not any(identity.is_verified for identity in supplied)
 
 
 def give_code(core: Core, caller: Caller, progress: Progress, typed: str) -> CompletedSignup:
@@ -125,12 +119,15 @@ def _given_addresses(core: Core, application: Application) -> list[Handle]:
     return handles
 
 
-def _is_free(core: Core, handle: Handle, recipient: Handle, own_id: str | None) -> bool:
-    """Also when its holder is the account that this sign-up completes, corrects or repeats."""
-    holder = users.find(core, handle)
+def _may_claim(core: Core, handle: Handle, recipient: Handle, own_id: str | None) -> bool:
+    """A second address gets no code, so it takes nothing from anyone. If it signed in, that would show it was free."""
+    if handle == recipient:
+        return True
+    if not core.settings.signup.reveal_existing:
+        return False
+    holder = users.find(core, handle)  # It may be the account that this sign-up completes, corrects or repeats.
     return holder is None or holder.id == own_id or (holder.status == "pending" and holder.lists(recipient))
 
 
-def _owners(core: Core, handles: list[Handle], prepared: Prefill) -> dict[Handle, User]:
-    found = {handle: users.find_owner(core, handle) for handle in handles}
-    return {handle: owner for handle, owner in found.items() if owner and owner.id != prepared.user_id}
+def _owned(core: Core, handles: list[Handle], prepared: Prefill) -> list[Handle]:
+    return [handle for handle in handles if (owner := users.find_owner(core, handle)) and owner.id != prepared.user_id]

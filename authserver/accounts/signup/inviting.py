@@ -42,6 +42,8 @@ class Sent(NamedTuple):
     url: str
     # An account lists the address without having proven it, so the link asks for a mailed code.
     needs_code: bool
+    # If not, the admin has to pass the link on.
+    is_mailed: bool
 
 
 def invite(
@@ -124,8 +126,9 @@ def _send(
     invitation = Invitation(invitation_id, address.key, groups, locale, token_hash, now, now + days * DAY)
     tx.execute(table.delete().where(table.c.email == address.key))
     tx.execute(table.insert(), asdict(invitation) | {"expires_at": invitation.link_expires_at + _KEPT_SECONDS})
-    # The mail is the server's own, and not in the look of the admin's client.
-    reader = Caller(ui_locales=[locale] if locale else [])
-    messages.send(core, tx, reader, InvitationEmail(url=url, expires_at=invitation.link_expires_at), address, None)
+    if core.settings.can_send_mail:
+        # The mail is the server's own, and not in the look of the admin's client.
+        reader = Caller(ui_locales=[locale] if locale else [])
+        messages.send(core, tx, reader, InvitationEmail(url=url, expires_at=invitation.link_expires_at), address, None)
     events.record(core, tx, caller, "invitation_sent", None, invitation_id=invitation_id, groups=groups)
-    return Sent(invitation, url, _is_in_use(tx, address))
+    return Sent(invitation, url, _is_in_use(tx, address), bool(core.settings.mail.url))

@@ -74,7 +74,7 @@ def sign_in_or_register(
         return _sign_in(core, caller, client, user, password, names)
     except errors.WrongPassword:
         if may_register and all(names) and user.status != "disabled" and not user.has_verified(email):
-            with suppress(errors.TooManyMessages):
+            with suppress(errors.TooManyMessages, errors.MailUnavailable):
                 _offer_takeover(core, caller, client, email, names)
         raise
 

@@ -43,8 +43,9 @@ def is_offered(core: Core, progress: Progress) -> bool:
 
 
 def is_offered_by_form(core: Core, progress: Progress) -> bool:
-    """The steps of `email_first` ask for no number."""
-    return not core.settings.signup.require_mobile and is_offered(core, progress)
+    """The steps of `email_first` ask for no number, and need mail unless an invitation vouches for the address."""
+    can_prove = core.settings.can_send_mail or progress.invitation_hash is not None
+    return can_prove and not core.settings.signup.require_mobile and is_offered(core, progress)
 
 
 def leave_form(core: Core, caller: Caller, left: Progress) -> Progress:

@@ -37,8 +37,12 @@ def register(
     *,
     active: bool,
     prefill: Prefill = Prefill(),  # noqa: B008 - frozen
+    hidden: Handle | None = None,
 ) -> User:
-    """The user stays pending, even with `active`, if every identity of theirs is contested."""
+    """The user stays pending, even with `active`, if every identity of theirs is contested.
+
+    If someone else has proven the `hidden` address, the sign-up goes on as its contender.
+    """
     wanted = {identity.handle: identity for identity in prefill.identities(core)}
     for identity in own:
         supplied = wanted.get(identity.handle, identity)
@@ -50,7 +54,8 @@ def register(
         ownership.require_proven_to_gain(users.locked(tx, prefill.user_id), wanted.values())
     user_id = _create_or_complete(core, tx, caller, profile, password_hash, prefill)
     held = [
-        identities.attach(core, tx, caller, user_id, identity) and identity.is_unique for identity in wanted.values()
+        identities.attach(core, tx, caller, user_id, identity, hides_owner=handle == hidden) and identity.is_unique
+        for handle, identity in wanted.items()
     ]
     user = users.locked(tx, user_id)
     return activate(core, tx, caller, user) if active and any(held) else user

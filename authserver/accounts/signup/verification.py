@@ -35,12 +35,26 @@ class Confirmation(CompletedSignup):
     is_link_only: bool
 
 
-def send(core: Core, tx: Connection, caller: Caller, user: User | None, to: Handle, ready_page: str | None) -> None:
-    """With no user, the same work is done and nothing arrives."""
+def send(
+    core: Core,
+    tx: Connection,
+    caller: Caller,
+    user: User | None,
+    to: Handle,
+    ready_page: str | None,
+    holder: User | None,
+) -> None:
+    """With no user, the same work is done and nothing arrives.
+
+    `holder` signs in with the address. If that is someone else who has proven it, they get a notice and no code.
+    """
     user_id, resume = user.id if user else None, dict(caller.resume)
     issued = codes.issue(
         core, tx, Purpose.VERIFICATION, to, user_id, caller.browser, resume=resume, ready_page=ready_page
     )
+    if user and holder and holder.id != user.id and holder.has_verified(to):
+        messages.notify(core, tx, caller, holder, "signup_attempted", to)
+        return
     template = ValidationCodeEmail if to.type == EMAIL else ValidationCodeSms
     url = core.settings.url(core.settings.verification.url, spToken=issued.link)
     messages.send(core, tx, caller, template(code=issued.code, url=url, uid=user_id), to if user else None, user)
@@ -64,7 +78,8 @@ def resend(core: Core, caller: Caller, to: Handle, user_id: str | None = None) -
     messages.admit(core, caller, to, Purpose.VERIFICATION)
     with core.db.write() as tx:
         identities.reserve(tx, to)
-        user = users.read(tx, user_id) if user_id else users.read_by_claim(tx, str(to))
+        holder = users.read_by_claim(tx, str(to))
+        user = users.read(tx, user_id) if user_id else holder
         if user_id and not (user and user.lists(to)):
             raise errors.SignupExpired
         if user and not _awaits_verification(user, to):
@@ -74,7 +89,7 @@ def resend(core: Core, caller: Caller, to: Handle, user_id: str | None = None) -
         if user and user.status == "pending" and origin and origin.flow == "mobile":
             send_activation(core, tx, replace(caller, client_id=origin.client_id), user, to)
         else:
-            send(core, tx, caller, user, to, ready_page)
+            send(core, tx, caller, user, to, ready_page, holder)
 
 
 def open_link(core: Core, caller: Caller, token: str, session: Session | None) -> Link:

@@ -92,7 +92,7 @@ def _next_step(core: Core, client: Client, request: AuthorizationRequest, sessio
         if not (session.is_upstream_only and has_just_returned):
             return Step.SIGN_IN
         # The provider was asked and has shown no new sign-in, so asking it again would cause a loop.
-        if reauthentication.is_possible(session.user):
+        if reauthentication.is_possible(core, session.user):
             return Step.REAUTHENTICATE
         cause = ProtocolError("login_required", "The user's upstream provider did not authenticate them again.")
         raise RedirectedError(request, cause)  # OIDC Core §3.1.2.1

@@ -18,6 +18,8 @@ class Login(Page):
     linking_title: str | None
     email_code_url: str | None = None
     identity_types: list[str]
+    # The refusal may be that of an account which is not confirmed yet.
+    may_be_unconfirmed: bool = False
 
 
 class LoginEmail(Page):

@@ -71,6 +71,7 @@ class SignupValidation(Page):
     identification: str
     resend_url: str
     change_url: str
+    login_url: str
 
 
 class DuplicateSignup(Page):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from flask import Blueprint, Response, jsonify
 
-from authserver.accounts import address_change, management, profiles, sessions
+from authserver.accounts import address_change, management, messages, profiles, sessions
 from authserver.accounts.core import Caller, Core
 from authserver.accounts.errors import AccountError, ConfirmationRequired, SigninExpired
 from authserver.accounts.factors import passkeys, totp
@@ -169,8 +169,14 @@ def _overview(session: Session, section: str, error: AccountError | None = None)
 
 
 def _address_page(kind: str, typed: str, error: AccountError | None = None) -> Response:
-    submit_url = current_pending().form_url(f"/account/{kind}")
-    return render(contract.AccountAddress(submit_url=submit_url, type=kind, address=typed, return_url=_back()), error)
+    page = contract.AccountAddress(
+        submit_url=current_pending().form_url(f"/account/{kind}"),
+        type=kind,
+        address=typed,
+        return_url=_back(),
+        error=messages.missing_transport(core(), kind),
+    )
+    return render(page, error)
 
 
 def _address_code_page(error: AccountError | None = None) -> Response:

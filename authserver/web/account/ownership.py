@@ -2,7 +2,7 @@
 
 from flask import Blueprint, Response
 
-from authserver.accounts import ownership, ownership_proof
+from authserver.accounts import messages, ownership, ownership_proof
 from authserver.accounts.addresses import Handle
 from authserver.accounts.errors import AccountError
 from authserver.rendering.contract.account import AccountOwnership
@@ -43,6 +43,7 @@ def _page(address: Handle, error: AccountError | None = None) -> Response:
         identification=address.key,
         is_sent=sent is not None,
         code=request.field("code"),
+        error=messages.missing_transport(core(), address.type),
         return_url=pending.cancel_url or core().settings.url("/account"),
     )
     return render(page, error)

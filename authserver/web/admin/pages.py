@@ -40,10 +40,11 @@ _SENTENCES: dict[type[Exception], str] = {
     errors.InvalidMobileNumber: "That is no valid mobile number. Give it with its country code.",
     errors.InvalidUsername: "A user name has 2 to 64 letters, digits, dots or dashes, with at least one letter.",
     errors.PasswordIsTooCommon: "That password is too easy to guess. Try a few unrelated words.",
-    errors.PasswordIsTooPersonal: "That password is too close to the user’s name, address or number, or the service’s name.",
+    errors.PasswordIsTooPersonal: "That password is too close to the user's details or to the service's name.",
     errors.OwnershipNotProven: "This account has not proven its address or number. Verify that first.",
     errors.AccountDisabled: "This account is disabled. Enable it first.",
     errors.AccountNotVerified: "This account is not confirmed yet. Verify its address first.",
+    errors.MailUnavailable: "mail.url is unset, so mail is off.",
     errors.InvitationNotFound: "That invitation has been accepted or withdrawn.",
 }
 

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, Response
 
+from authserver.accounts import addresses, messages
 from authserver.accounts.errors import AccountError, SignupExpired
 from authserver.accounts.signup import email_first as signup
 from authserver.accounts.signup import passkey, prefill
@@ -83,6 +84,7 @@ def address_page(progress: Progress, typed: str | None = None, error: AccountErr
     page = SignupEmail(
         **shared_parameters(progress, "/signup/email", prefilled or (earlier if typed is None else typed)),
         prefilled=bool(prefilled),
+        error=messages.missing_transport(core(), addresses.EMAIL),
         change_url=step_url("/signup", progress),
     )
     return render(page, error)

@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Blueprint, Response
 
-from authserver.accounts import addresses
+from authserver.accounts import addresses, messages
 from authserver.accounts.errors import AccountError, EmailAddressInUse, MobileNumberInUse, SignupExpired
 from authserver.accounts.signup import form as signup
 from authserver.accounts.signup import passkey, prefill, verification
@@ -85,10 +85,12 @@ def form_page(progress: Progress, error: AccountError | None = None) -> Response
     passkey_signup_url = current_pending().url(
         "/signup/passkey/start", signup=progress.id if progress.is_saved else None
     )
+    no_mail = messages.missing_transport(core(), addresses.EMAIL) if signup.needs_code(core(), prepared) else None
     page = Signup(
         **parameters,
         require_email=settings.signup.require_email,
-        require_mobile=settings.signup.require_mobile,
+        require_mobile=settings.signup.require_mobile or bool(no_mail),
+        error=no_mail,
         ask_mobile=settings.can_send_sms or settings.signup.require_mobile or not settings.signup.require_confirmation,
         passkey_signup_url=passkey_signup_url if passkey.is_offered_by_form(core(), progress) else None,
     )
@@ -121,5 +123,6 @@ def _code_page(progress: Progress, error: AccountError | None = None) -> Respons
         identification=progress.handle.key,
         resend_url=pending.form_url("/signup/confirm/resend", signup=progress.id),
         change_url=step_url("/signup", progress),
+        login_url=pending.url("/login", login_hint=progress.handle.key),
     )
     return render(page, error)

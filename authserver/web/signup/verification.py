@@ -7,13 +7,14 @@ from typing import Any
 import flask
 from flask import Blueprint, Response, jsonify
 
-from authserver.accounts import addresses, ownership
+from authserver.accounts import addresses, messages, ownership
 from authserver.accounts.addresses import Handle
 from authserver.accounts.errors import (
     AccountError,
     EmailAddressRequired,
     ExpiredCode,
     InvalidEmailAddress,
+    MailUnavailable,
     OwnershipNotProven,
     PasswordRequired,
     RetryLater,
@@ -145,10 +146,16 @@ def _failure() -> Response:
     return render(page, ExpiredCode())
 
 
-def _offer_new_link(error: RetryLater | None = None) -> Response:
+def _offer_new_link(error: RetryLater | MailUnavailable | None = None) -> Response:
     if not _wants_json():
-        page = contract.VerificationRequest(submit_url=current_pending().url(_path()), email=request.field("email"))
+        page = contract.VerificationRequest(
+            submit_url=current_pending().url(_path()),
+            email=request.field("email"),
+            error=messages.missing_transport(core(), addresses.EMAIL),
+        )
         return render(page, error)
+    if isinstance(error, MailUnavailable):
+        return _json_error(N_("We cannot send email. For help, contact the people who run this service."), error)
     if error:
         return _json_error(N_("Too many messages were asked for. Wait a while, then try again."), error)
     return _json_error(N_("This link is incomplete. Open the whole link from the message."), ExpiredCode())
@@ -156,9 +163,10 @@ def _offer_new_link(error: RetryLater | None = None) -> Response:
 
 def _resend() -> Response:
     try:
+        messages.require_transport(core(), addresses.EMAIL)
         with suppress(EmailAddressRequired, InvalidEmailAddress):  # Stormpath answers any text alike.
             verification.resend(core(), caller(), addresses.email(request.field("email") or request.field("login")))
-    except RetryLater as error:
+    except (RetryLater, MailUnavailable) as error:
         return _offer_new_link(error)
     if _wants_json():
         return Response(mimetype="application/json")
