@@ -56,10 +56,14 @@ class LocalRenderer:
             return [bundled("templates")]
         return [*([own / "themes" / theme] if theme else []), own, bundled("templates")]
 
-    def render(self, template: Template, theme: str | None, locale: str, *, overrides: bool = True) -> Rendered:
+    def render(
+        self, template: Template, theme: str | None, locale: str, *, overrides: bool = True, **assumed: bool
+    ) -> Rendered:
+        """`assumed` values take the place of those that all templates get from the settings."""
+
         def part(is_html: bool, **more: str) -> str:
             file = self._environment(theme, locale, is_html, overrides).get_template(template.file_name())
-            return file.render(template.parameters(), **more).strip()
+            return file.render(template.parameters() | assumed, **more).strip()
 
         if not isinstance(template, Mail):
             return checked_text(part(isinstance(template, Page)))

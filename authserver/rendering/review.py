@@ -68,7 +68,9 @@ def _rendering_faults(
     marks = {way: f"sample-{way}-mark" for way in ways if way in template.own_parameters()}
     if template is DuplicateSignup:  # It has the same URL under two names.
         marks["recovery_url"] = marks["submit_url"]
-    rendered = str(renderer.local.render(sample(template, **marks), theme, DEFAULT))
+    # A page rightly leaves out its form while it has nothing to send with.
+    page = sample(template, **marks)
+    rendered = str(renderer.local.render(page, theme, DEFAULT, can_send_mail=True, can_send_sms=True))
     # A notice needs no answer.
     if marks and "event" not in template.own_parameters() and not any(mark in rendered for mark in marks.values()):
         yield f"{file}: does not use {' or '.join(marks)}, so no one can go on from it"

@@ -65,12 +65,13 @@ def test_correcting_a_pending_users_address_activates_them_and_ends_the_first_li
 
 
 @pytest.mark.parametrize("command", [["verify"], ["set-email", MOVED], ["set-email", NEW_EMAIL]], ids=" ".join)
-def test_vouching_for_a_link_only_account_signs_out_whom_the_link_let_in(server, users, mailbox, command):
+def test_vouching_for_a_link_only_account_signs_out_whom_the_link_let_in(make_server, mailbox, command):
+    server = make_server(signup={"flow": "form"}, verification={"auto_login": True})
     accounts.sign_up_by_form(server)
     scanner = server.visitor().get(mailbox.take(NEW_EMAIL).link).submit().visitor
     own, before = server.sign_in(NEW_EMAIL, NEW_PASSWORD).visitor, described(server)
     assert (before["link_only_address"], scanner.is_signed_in) == (NEW_EMAIL, True)
-    users(command[0], NEW_EMAIL, *command[1:])
+    run(server.folder, "users", command[0], NEW_EMAIL, *command[1:])
     assert (scanner.is_signed_in, own.is_signed_in) == (False, True)
     assert own.get("/account/export").response.json()["link_only_address"] is None
     assert own.get("/account/factors").path == "/account/factors"
@@ -87,7 +88,7 @@ def test_an_account_with_a_link_only_number_gains_no_address_until_that_is_verif
 
 def test_verify_marks_the_one_address_or_number_and_leaves_a_disabled_user_out(server, users, admin):
     accounts.sign_up_by_form(server, mobile_number=MOBILE)
-    users("verify", MOBILE)
+    users("verify", NEW_EMAIL, MOBILE)
     user = described(server)
     assert (user["status"], [each["is_verified"] for each in user["identities"]]) == ("active", [False, True])
     users("disable", MOBILE)

@@ -46,7 +46,7 @@ def test_a_code_and_the_password_together_prove_it_and_the_sign_in_goes_on(make,
 
 @pytest.mark.parametrize("prover", ["the owner", "the link's reader"])
 def test_the_proof_ends_what_the_link_alone_gave(make, mailbox, prover):
-    server = make()
+    server = make(auto_login=True)
     form_sign_up(server)
     scanner = server.visitor().get(mailbox.take().link).submit().visitor
     owner = server.sign_in(NEW_EMAIL, NEW_PASSWORD).visitor

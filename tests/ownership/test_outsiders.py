@@ -154,7 +154,7 @@ def test_a_sign_up_keeps_its_code_when_an_outsider_names_its_number(make, mailbo
 
 
 def test_a_sign_up_that_is_made_again_keeps_its_number(make, mailbox):
-    server = make()
+    server = make(signup={"reveal_existing": True})
     form_sign_up(server, mobile_number=MOBILE)
     mailbox.take()
     form_sign_up(server, mobile_number=MOBILE).submit(code=mailbox.take().code)

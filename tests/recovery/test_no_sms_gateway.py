@@ -1,27 +1,13 @@
 """A server in production that has no `sms.url` never says that it has sent an SMS."""
 
 import pytest
-from requests.adapters import HTTPAdapter
 
 from tests.cli.command import run
 from tests.support.accounts import MOBILE, NEW_EMAIL, ask_for_recovery, sign_up_by_form, take_sms
+from tests.support.public import ISSUER, browser
 
-ISSUER = "https://auth.example"
 UNKNOWN = "+447400654321"
 REFUSAL = "We can’t send text messages"
-
-
-class Proxy(HTTPAdapter):
-    """Hands what is meant for the issuer to the server's own port."""
-
-    def __init__(self, server):
-        super().__init__()
-        self.url = server.url
-
-    def send(self, request, **options):
-        inner = request.copy()
-        inner.url = request.url.replace(ISSUER, self.url, 1)
-        return super().send(inner, **options)
 
 
 @pytest.fixture
@@ -32,12 +18,6 @@ def make(make_server):
         return server
 
     return make
-
-
-def browser(server):
-    visitor = server.visitor()
-    visitor.http.mount(ISSUER, Proxy(server))
-    return visitor
 
 
 def recover(server, number):

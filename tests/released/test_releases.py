@@ -125,7 +125,7 @@ def test_a_sign_up_by_form(serve, mailbox):
 
 
 def test_a_verification_link(serve, mailbox):
-    server = serve(signup={"flow": "form"})
+    server = serve(signup={"flow": "form"}, verification={"auto_login": True})
     sign_up_by_form(server)
     link = kept("validation_code_email", mailbox.take(NEW_EMAIL)).link
     confirmed = kept("verification_success", kept("verification_confirm", server.visitor().get(link)).submit())

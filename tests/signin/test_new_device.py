@@ -110,7 +110,8 @@ def test_the_end_of_a_sign_up_is_not_announced(make, mailbox, arrived, ending):
     server = make(signup={"flow": "form" if ending in ("code", "link") else "email_first"})
     if ending in ("code", "link"):
         page, letter = sign_up_by_form(server), mailbox.take()
-        page = page.submit(code=letter.code) if ending == "code" else server.visitor().get(letter.link).submit()
+        page = page if ending == "code" else server.visitor().get(letter.link)
+        page = page.submit(code=letter.code, password=NEW_PASSWORD)
     else:
         page = prove_address(server.visitor().get("/signup"), mailbox)
         page = give_details(page) if ending == "password" else Passkey(server.issuer).enrol(choose_passkey(page))

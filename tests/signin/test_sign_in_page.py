@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.accounts import MOBILE, add_totp, ask_for_recovery, sign_up_by_form
+from tests.support.accounts import MOBILE, add_totp, ask_for_recovery, sign_up_by_form, take_sms
 
 
 def label(page):
@@ -35,11 +35,11 @@ def test_the_label_names_the_identities_in_use(configure, users, at_sign_in, at_
     assert [label(server.visitor().get(path)) for path in ("/login", "/recover")] == [at_sign_in, at_recovery]
 
 
-def test_a_sign_up_changes_the_label_only_once_it_is_confirmed(make_server, mailbox):
-    server = make_server(signup={"flow": "form"})
-    waiting = sign_up_by_form(server, mobile_number=MOBILE)
+def test_a_sign_up_changes_the_label_only_once_it_is_confirmed(make_server, receiver):
+    server = make_server(signup={"flow": "form"}, sms={"url": receiver.url})
+    waiting = sign_up_by_form(server, email_address="", mobile_number=MOBILE)
     assert [label(server.visitor().get(path)) for path in ("/login", "/recover")] == ["Email address"] * 2
-    waiting.submit(code=mailbox.take().code)
+    waiting.submit(code=take_sms(receiver).code)
     assert label(server.visitor().get("/login")) == "Email address or mobile number"
 
 

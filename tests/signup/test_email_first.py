@@ -26,7 +26,8 @@ def test_it_starts_in_an_authorization_request_and_ends_at_the_client(server, ma
     assert server.sql("SELECT * FROM one_time_codes") == []
 
 
-def test_a_known_address_gets_a_sign_in_link_and_no_mail(server, mailbox):
+def test_with_reveal_existing_a_known_address_gets_a_sign_in_link_and_no_mail(make_server, mailbox):
+    server = make_server(signup={"reveal_existing": True})
     page = server.visitor().get("/signup").submit(email=server.EMAIL)
     assert not page.html.select("[name=code]")
     assert page.follow("Sign in").value("identification") == server.EMAIL
@@ -34,8 +35,7 @@ def test_a_known_address_gets_a_sign_in_link_and_no_mail(server, mailbox):
     assert not mailbox.unread
 
 
-def test_without_reveal_existing_a_known_address_looks_new_and_its_owner_is_told(make_server, mailbox):
-    server = make_server(signup={"reveal_existing": False})
+def test_a_known_address_looks_new_and_its_owner_is_told(server, mailbox):
     stories = []
     for address in (server.EMAIL, NEW_EMAIL):
         page = server.visitor().get("/signup").submit(email=address)

@@ -32,7 +32,7 @@ def test_a_valid_token_activates_confirms_and_goes_on_after_five_seconds(signed_
 
 
 def test_a_valid_token_as_json_gives_an_empty_200_once(signed_up):
-    server, _, link = signed_up()
+    server, _, link = signed_up(auto_login=True)
     answers = race(8, lambda _: server.get(link, headers=JSON))
     assert sorted(answer.status_code for answer in answers) == [200] + [400] * 7
     (winner,) = [answer for answer in answers if answer.ok]
@@ -94,8 +94,22 @@ def test_resend_cannot_flood_a_mailbox(signed_up):
     assert answers[-1].headers["Retry-After"]
 
 
+def test_by_default_the_link_signs_in_another_browser_only_with_the_password(signed_up):
+    server, _, link = signed_up()
+    page = server.visitor().get(link)
+    assert not page.html.select("form[data-autosubmit]")
+    assert page.submit(password=NEW_PASSWORD).visitor.is_signed_in
+
+
+@pytest.mark.parametrize("headers", [{}, JSON])
+def test_by_default_the_reader_of_a_strangers_link_gets_no_session(signed_up, headers):
+    server, _, link = signed_up()
+    reader = server.visitor().post(link, headers=headers).visitor
+    assert not (reader.is_signed_in or reader.cookie("access_token"))
+
+
 def test_a_scanner_neither_burns_the_link_nor_gets_a_session(signed_up):
-    server, visitor, link = signed_up()
+    server, visitor, link = signed_up(auto_login=True)
     scanner = server.visitor()
     assert visitor.request("HEAD", link).status == 200
     assert server.request("HEAD", link, headers=JSON).status_code == 200
@@ -108,7 +122,7 @@ def test_a_scanner_neither_burns_the_link_nor_gets_a_session(signed_up):
 
 
 def test_another_site_cannot_post_its_own_token_to_sign_a_browser_in(signed_up):
-    server, _, link = signed_up()
+    server, _, link = signed_up(auto_login=True)
     assert not server.visitor().post(link, headers={"Sec-Fetch-Site": "cross-site"}).visitor.is_signed_in
 
 

@@ -17,7 +17,9 @@ def service(make_receiver):
 
 @pytest.fixture
 def server(make_server, service, receiver):
-    server = make_server(templates=service.settings, signup={"flow": "form"}, sms={"url": receiver.url})
+    """Set up as for an app from Vanilla, whose templates these are."""
+    signup = {"flow": "form", "reveal_existing": True}
+    server = make_server(templates=service.settings, signup=signup, sms={"url": receiver.url})
     server.client = server.app()
     return server
 

@@ -86,7 +86,7 @@ def _estimate(text: str) -> _Estimate:
     if not (is_small and text.isascii() and text.isprintable()):
         return _Estimate(10 ** len(text), [])  # As zxcvbn counts a text without a pattern.
     # Its dictionaries are large, so a process loads them only when someone sets a password.
-    from zxcvbn import zxcvbn  # noqa: PLC0415
+    from zxcvbn import zxcvbn
 
     # Without `user_inputs`, which it keeps in a global that all threads share.
     result = zxcvbn(text)  # type: ignore[no-untyped-call]

@@ -54,8 +54,12 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
         # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
         messages.admit(core, caller, recipient, "form_signup")
     password_hash = application.password.hash(core, details)
-    own_id = progress.user_id or prepared.user_id
-    own = [Identity(handle, False, is_unique=_may_claim(core, handle, recipient, own_id)) for handle in handles]
+    own = [
+        Identity(
+            handle, False, is_unique=handle == recipient or _may_claim(core, handle, recipient, progress, prepared)
+        )
+        for handle in handles
+    ]
     own += [Identity(name, True) for name in names]
     active, hidden = is_trusted and recipient not in owned, None if settings.reveal_existing else recipient
     with core.db.write() as tx:
@@ -119,14 +123,15 @@ def _given_addresses(core: Core, application: Application) -> list[Handle]:
     return handles
 
 
-def _may_claim(core: Core, handle: Handle, recipient: Handle, own_id: str | None) -> bool:
-    """A second address gets no code, so it takes nothing from anyone. If it signed in, that would show it was free."""
-    if handle == recipient:
+def _may_claim(core: Core, handle: Handle, recipient: Handle, progress: Progress, prepared: Prefill) -> bool:
+    """Whether a second address signs in before it is confirmed. It gets no code, so it takes nothing from anyone."""
+    settings, holder = core.settings.signup, users.find(core, handle)
+    if holder and holder.id == prepared.user_id:
         return True
-    if not core.settings.signup.reveal_existing:
+    if settings.require_confirmation and not settings.reveal_existing:  # Signing in with it would show it was free.
         return False
-    holder = users.find(core, handle)  # It may be the account that this sign-up completes, corrects or repeats.
-    return holder is None or holder.id == own_id or (holder.status == "pending" and holder.lists(recipient))
+    # Its holder may be the account that this sign-up corrects or repeats.
+    return holder is None or holder.id == progress.user_id or (holder.status == "pending" and holder.lists(recipient))
 
 
 def _owned(core: Core, handles: list[Handle], prepared: Prefill) -> list[Handle]:
