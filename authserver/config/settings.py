@@ -106,7 +106,7 @@ class Settings(Section):
     def is_https(self) -> bool:
         return self.issuer.startswith("https:")
 
-    @cached_property
+    @property
     def saves_messages(self) -> bool:
         """Whether a message with no transport is saved as a file, which only a developer on this machine will read."""
         return is_loopback(urlsplit(self.issuer).hostname)

@@ -90,7 +90,7 @@ def form_page(progress: Progress, error: AccountError | None = None) -> Response
         **parameters,
         require_email=settings.signup.require_email,
         require_mobile=settings.signup.require_mobile or bool(no_mail),
-        error=no_mail,
+        error=None if settings.can_send_sms else no_mail,
         ask_mobile=settings.can_send_sms or settings.signup.require_mobile or not settings.signup.require_confirmation,
         passkey_signup_url=passkey_signup_url if passkey.is_offered_by_form(core(), progress) else None,
     )
