@@ -89,8 +89,9 @@ def test_recovery(make_client_server, mailbox, any_tab, by):
 
 
 @pytest.mark.parametrize("javascript", [True, False])
-def test_the_verification_link_in_another_browser(make_server, mailbox, make_tab, javascript):
-    server, first, other = make_server(signup={"flow": "form"}), make_tab(), make_tab(java_script_enabled=javascript)
+def test_with_auto_login_the_link_signs_in_another_browser(make_server, mailbox, make_tab, javascript):
+    server = make_server(signup={"flow": "form"}, verification={"auto_login": True})
+    first, other = make_tab(), make_tab(java_script_enabled=javascript)
     first.goto(f"{server.issuer}/signup")
     submit_signup_form(first)
     link = mailbox.take(EMAIL).link

@@ -28,8 +28,8 @@ def upgrade(configure, patient, stores, mailbox):
     """Starts a server on the kept database, after these statements have changed it."""
     folder = KEPT[0]
 
-    def start(*statements):
-        server = at_its_issuer(configure([people.TV], stores=stores, blank=True, **SETTINGS))
+    def start(*statements, **settings):
+        server = at_its_issuer(configure([people.TV], stores=stores, blank=True, **SETTINGS | settings))
         shutil.copy(folder / "clients.yaml", server.folder)
         source = restore(folder, server.folder / "instance" / "authserver.db")
         with source.begin() as connection:
@@ -66,6 +66,6 @@ def test_a_pending_mobile_registration_still_gets_the_link_that_starts_no_sessio
 
 @pytest.mark.parametrize(("changes", "signs_in"), [(NO_APP, True), (NO_APP + NO_EVENTS, False)], ids=["form", "import"])
 def test_of_other_pending_users_a_link_signs_in_those_from_the_form(upgrade, mailbox, changes, signs_in):
-    server = upgrade(*UNCONFIRM, *changes)
+    server = upgrade(*UNCONFIRM, *changes, verification={"auto_login": True})
     page = server.visitor().get(new_link(server, mailbox)).submit()
     assert (page.heading, page.visitor.is_signed_in) == ("Your address is confirmed", signs_in)
