@@ -143,7 +143,8 @@ def test_a_stored_password_that_would_be_refused_still_signs_in(server):
     [
         *("Password1!", "P@ssw0rd!", "pAsSwOrD1!", "Pa$$w0rd2025!!", "Password123456789", "Summer2024!", "!Dragon7"),
         *("Welcome123", "Qwerty123!", "@dmin123", "Admin@123", "trustno1!", "Abc123!!", "123Monkey!", "12345678!"),
-        *("Passw0rd!@#$", "Test1234!", "Liverpool2024!", "1qaz2wsx!", "Password 123", "passwordpassword", "z" * 200),
+        *("Passw0rd!@#$", "Test1234!", "Liverpool2024!", "1qaz2wsx!", "Steveg1!", "13579-"),
+        *("Password 123", "passwordpassword", "z" * 200),
     ],
 )
 def test_a_dressed_common_password_is_common(password):

@@ -13,9 +13,10 @@ _LIST_GUESSES = 30_001
 # The guesses for a common word with its capitals and swaps, and for such a word together with its dressing.
 _WORD_GUESSES = 10**5
 _DRESSED_GUESSES = 10**10
-# zxcvbn's time grows steeply with the length of a text and with its mix of punctuation and digits.
+# zxcvbn's time grows steeply with the length of a text and with its mix of signs that can stand for letters.
 _MAX_LENGTH = 20
 _MAX_SIGNS = 4
+_SWAPPED_PUNCTUATION = frozenset("@({[<!|$+%")
 # Shorter words turn up in random passwords.
 _MIN_OWN_WORD, _MIN_COMMON_WORD, _MIN_PATTERN = 3, 4, 6
 _WITHOUT_SEPARATORS = str.maketrans("", "", " .,-_+()'")
@@ -75,13 +76,12 @@ def _is_common_word(word: str) -> bool:
     match estimate.patterns:
         case [{"pattern": "dictionary", "reversed": False, "l33t": has_swaps}]:
             return not has_swaps or 2 * sum(map(str.isalpha, word)) >= len(word)
-        case [{"pattern": "sequence" | "spatial" | "repeat"}]:
-            return len(word) >= _MIN_PATTERN
-    return False
+    is_by_chance = any(part["pattern"] == "date" or part.get("l33t") for part in estimate.patterns)
+    return len(word) >= _MIN_PATTERN and (word.isalpha() or word.isdigit()) and not is_by_chance
 
 
 def _estimate(text: str) -> _Estimate:
-    has_few_signs = text.isalnum() or len(set(text) - set(string.ascii_letters)) <= _MAX_SIGNS
+    has_few_signs = _SWAPPED_PUNCTUATION.isdisjoint(text) or len(set(text) - set(string.ascii_letters)) <= _MAX_SIGNS
     is_small = 0 < len(text) <= _MAX_LENGTH and has_few_signs
     if not (is_small and text.isascii() and text.isprintable()):
         return _Estimate(10 ** len(text), [])  # As zxcvbn counts a text without a pattern.
