@@ -15,6 +15,8 @@ SETTINGS = """\
 
 # The URL at which browsers and apps reach this server. https, unless it is on this machine.
 # issuer: https://auth.example.com
+# With an https issuer, say how many proxies in front of this server add to X-Forwarded-For.
+# trusted_proxies: 1
 
 branding:
   name: authserver
