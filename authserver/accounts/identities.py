@@ -86,7 +86,7 @@ def evict(core: Core, tx: Connection, caller: Caller, user_id: str, handle: Hand
     """Take the identity from someone who has not proven it."""
     user = users.locked(tx, user_id)
     others = [identity for identity in user.identities if identity.handle != handle]
-    if user.status == "pending" and not any(other.is_unique for other in user.reachable if other in others):
+    if user.status == "pending" and not any(other.is_unique for other in user.reachable if other.handle != handle):
         tx.execute(tables.users.delete().where(tables.users.c.id == user.id))
         events.record(core, tx, caller, "user_deleted", user.id, reason="signup_replaced")
         return

@@ -24,6 +24,12 @@ class Identity(NamedTuple):
     label: str | None = None
     is_unique: bool = True
     link_only: bool = False
+    # Another account holds it, and this one waits for it; see identities.py.
+    is_contender: bool = False
+
+    @property
+    def signs_in(self) -> bool:
+        return self.is_unique and not self.is_contender
 
     def describe(self) -> dict[str, Any]:
         return {**self.handle._asdict(), "is_verified": self.verified, "is_unique": self.is_unique}
@@ -110,7 +116,8 @@ def from_rows(rows: Sequence[Sequence[Any]]) -> User:
     for row in sorted(rows, key=itemgetter(_WIDTH)) if len(rows) > 1 else rows:
         identity_id, kind, key, verified, label, claim, link_only = row[_WIDTH : len(COLUMNS)]
         if identity_id is not None:
-            found.append(Identity(Handle(kind, key), bool(verified), label, claim is not None, bool(link_only)))
+            is_unique, waits = claim is not None, claim is not None and claim[0] == "?"
+            found.append(Identity(Handle(kind, key), bool(verified), label, is_unique, bool(link_only), waits))
     *values, groups = rows[0][:_WIDTH]
     values += found, sorted(groups.split("\n")) if groups else ()
     return User(*values)

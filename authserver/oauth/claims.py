@@ -36,7 +36,8 @@ def standard(user: User, scopes: Iterable[str], named: Iterable[str] = ()) -> di
     known: dict[str, Any] = {"sub": user.id, "updated_at": user.updated_at, "groups": user.groups}
     known |= profiles.as_claims(user.profile, wanted)
     for kind, name, flag in ((MOBILE, "phone_number", "phone_number_verified"), (EMAIL, "email", "email_verified")):
-        if (name in wanted or flag in wanted) and (identity := user.identity(kind)):
+        identity = user.identity(kind) if name in wanted or flag in wanted else None
+        if identity and (identity.verified or identity.signs_in):  # Any other may be another user's.
             known[name], known[flag] = identity.handle.key, identity.verified
             # Many apps fail without a user name. None looks like an address or a number, so these cannot collide.
             if name in wanted and identity.verified and identity.is_unique:

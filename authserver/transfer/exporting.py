@@ -25,6 +25,8 @@ def every_user(core: Core) -> Iterator[dict[str, Any]]:
         with core.db.read() as connection:
             with_factor = set(connection.scalars(sa.union(*holders)))
         for user in found:
+            if user.status == "pending" and not any(identity.signs_in for identity in user.identities):
+                continue  # A sign-up with another account's address, which the import would refuse.
             # The factors stay behind, so the import must know whose protection it would lower.
             yield _fields(user) | ({"has_second_factor": True} if user.id in with_factor else {})
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from authserver import create_signup_url
 from tests.cli.command import run
 from tests.support import accounts
 from tests.support.accounts import MOBILE, NEW_EMAIL, NEW_PASSWORD, AuthenticatorApp, give_details, take_sms
@@ -146,6 +147,30 @@ def test_an_invitation_works_by_its_printed_link(make, flow):
     assert "pass it on yourself" in printed.stderr and server.sql("SELECT * FROM outbox") == []
     page = browser(server).get(printed.stdout.strip())
     assert page.error is None and give_details(page).visitor.is_signed_in
+
+
+def test_an_invitation_replaces_an_unconfirmed_sign_up(make):
+    server = make(signup={"flow": "form"})
+    (server.folder / "users.csv").write_text(f"email,email_verified,status\n{NEW_EMAIL},false,pending\n")
+    run(server.folder, "users", "import", "users.csv")
+    link = run(server.folder, "users", "invite", NEW_EMAIL).stdout.strip()
+    assert accounts.sign_up_by_form(server, browser(server), link).path == "/account"
+
+
+def test_a_prefilled_link_completes_a_user_with_their_own_address(make):
+    server = make(signup={"flow": "form"})
+    own = {"type": "email", "key": NEW_EMAIL, "is_verified": True, "is_unique": True}
+    link = create_signup_url(server.flask, {}, {"user_id": server.add_user(NEW_EMAIL, None).id, "identities": [own]})
+    assert accounts.sign_up_by_form(server, browser(server), link).path == "/account"
+
+
+def test_no_app_is_told_another_users_address_that_came_with_a_number(make, receiver):
+    server = make(signup={"flow": "form"}, sms={"url": receiver.url})
+    page = accounts.sign_up_by_form(server, browser(server), email_address=server.EMAIL, mobile_number=MOBILE)
+    token = server.app().tokens(page.submit(code=take_sms(receiver).code).visitor)["access_token"]
+    for path in ("/oauth/userinfo", "/entity", "/api/vanilla/v1/users/omniauth_hash"):
+        answer = server.get(path, token)
+        assert (answer.status_code, server.EMAIL in answer.text) == (200, False)
 
 
 def test_the_api_and_the_console_claim_no_mail(make):

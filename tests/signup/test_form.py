@@ -45,11 +45,12 @@ def test_a_number_alone_is_confirmed_by_sms_and_resend_replaces_the_code(make, r
     assert server.accepts(NEW_PASSWORD, MOBILE)
 
 
-def test_with_both_only_the_one_that_got_the_code_is_verified(make, mailbox):
-    server = make()
+@pytest.mark.parametrize(("reveal_existing", "told"), [(True, (MOBILE, False)), (False, (None, None))])
+def test_with_both_only_the_one_that_got_the_code_is_verified(make, mailbox, reveal_existing, told):
+    server = make(reveal_existing=reveal_existing)
     visitor = sign_up_by_form(server, mobile_number=MOBILE).submit(code=mailbox.take().code).visitor
     claims = server.get("/oauth/userinfo", server.app().tokens(visitor, scope="email phone")["access_token"]).json()
-    assert (claims["email_verified"], claims["phone_number"], claims["phone_number_verified"]) == (True, MOBILE, False)
+    assert (claims["email_verified"], claims.get("phone_number"), claims.get("phone_number_verified")) == (True, *told)
 
 
 @pytest.mark.parametrize(

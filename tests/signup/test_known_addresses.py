@@ -139,8 +139,33 @@ def test_the_owner_gets_notices_and_no_code_and_keeps_the_account(make, mailbox)
     assert "in use" in run(server.folder, "users", "verify", "zoe", status=1).stderr
 
 
-def test_an_export_and_import_leave_the_address_to_its_owner(make, configure, tmp_path):
-    server, other = make(), configure().start()
+def test_no_app_is_told_another_users_number_that_came_with_an_address(make, mailbox):
+    server = make()
+    visitor = sign_up(server, OWN_EMAIL, mobile_number=MOBILE).submit(code=mailbox.take(OWN_EMAIL).code).visitor
+    claims = server.get("/oauth/userinfo", server.app().tokens(visitor, scope="openid email phone")["access_token"])
+    assert (claims.json()["email"], claims.json().get("phone_number")) == (OWN_EMAIL, None)
+
+
+def test_no_app_is_told_the_owners_address_if_an_admin_enables_the_attempt(make):
+    server = make()
+    sign_up(server, server.EMAIL)
+    run(server.folder, "users", "enable", "zoe")
+    token = server.app().tokens(server.sign_in("zoe", NEW_PASSWORD).visitor)["access_token"]
+    assert "email" not in server.get("/oauth/userinfo", token).json()
+
+
+def test_a_prefilled_link_gives_an_active_user_no_known_address(make, mailbox):
+    server = make()
+    guest = server.add_user(None, None, username="guest")
+    page = sign_up(server, server.EMAIL, url=create_signup_url(server.flask, {}, {"user_id": guest.id}))
+    assert (page.path, page.visitor.is_signed_in) == ("/signup/confirm", False)
+    assert mailbox.take(server.EMAIL).subject == "Someone tried to sign up with your address"
+    assert server.EMAIL not in run(server.folder, "users", "show", "guest").stdout
+
+
+@pytest.mark.parametrize("name_is_username", [True, False])
+def test_an_export_and_import_leave_the_address_to_its_owner(make, configure, tmp_path, name_is_username):
+    server, other = make(name_is_username=name_is_username), configure().start()
     sign_up(server, server.EMAIL)
     rows = run(server.folder, "users", "export").stdout.splitlines()
     (tmp_path / "users.jsonl").write_text("\n".join(sorted(rows, key=lambda row: "zoe" not in row)))

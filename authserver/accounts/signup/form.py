@@ -32,7 +32,7 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     """None when a code is to be entered next.
 
     A known address makes a pending account as a new one does, so that nothing which follows tells the two apart.
-    That account never gets the address or a code: `verification.send` writes to the owner instead.
+    That account never holds the address or gets a code: `verification.send` writes to the owner instead.
     """
     settings, prepared = core.settings.signup, prefill.of(core, progress)
     profile = {"name": profiles.name(application.name)}
@@ -48,9 +48,8 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     owned = _owned(core, handles, prepared)
     if owned and settings.reveal_existing:
         raise identities.in_use(owned[0])
-    if not is_trusted or users.find(core, recipient):
-        if not messages.can_send(core, recipient.type):  # Only a code could win the address from its holder.
-            raise identities.in_use(recipient)
+    can_send = messages.can_send(core, recipient.type)
+    if can_send and (not is_trusted or users.find(core, recipient)):
         # A kind of its own, or an outsider could use up its turn with resends that no one ever receives.
         messages.admit(core, caller, recipient, "form_signup")
     password_hash = application.password.hash(core, details)
@@ -62,6 +61,8 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
     ]
     own += [Identity(name, True) for name in names]
     active, hidden = is_trusted and recipient not in owned, None if settings.reveal_existing else recipient
+    if recipient in owned and _completes_active_user(core, prepared):  # That user would be signed in without a code.
+        prepared = Prefill()
     with core.db.write() as tx:
         if prepared.invitation:
             identities.reserve(tx, *handles, *names)
@@ -72,6 +73,8 @@ def submit(core: Core, caller: Caller, progress: Progress, application: Applicat
         )
         if user.status == "active":
             return CompletedSignup(Proof(user.id, user.epoch, ["pwd"]), prepared.ready_page)
+        if not can_send:  # Only a code could win the address from its holder.
+            raise identities.in_use(recipient)
         origins.record(core, tx, caller, user.id, "form")
         holder = users.read_by_claim(tx, str(recipient))
         verification.send(core, tx, caller, user, recipient, prepared.ready_page, holder)
@@ -132,6 +135,11 @@ def _may_claim(core: Core, handle: Handle, recipient: Handle, progress: Progress
         return False
     # Its holder may be the account that this sign-up corrects or repeats.
     return holder is None or holder.id == progress.user_id or (holder.status == "pending" and holder.lists(recipient))
+
+
+def _completes_active_user(core: Core, prepared: Prefill) -> bool:
+    user = users.get(core, prepared.user_id) if prepared.user_id else None
+    return user is not None and user.status == "active"
 
 
 def _owned(core: Core, handles: list[Handle], prepared: Prefill) -> list[Handle]:
