@@ -118,6 +118,7 @@ def test_each_of_the_users_details_counts_and_a_passphrase_may_hold_one(make_ser
     for password in (
         *(EMAIL.upper(), "z.quillon+id", "z.quillon", MOBILE, "07400 123456", "Vexmoor#77", "V3xm00r!"),
         *(NAME, "Quillon.Zorvath1", "Krellmax2027", "zorvath@krellmax", "ZorvathPassword1"),
+        *(f"{EMAIL}1a", f"{EMAIL}!A1", "ZorvathQuillonXy"),
     ):
         assert "too close to" in page.submit(current_password=server.PASSWORD, password=password).error, password
     assert page.submit(current_password=server.PASSWORD, password="Zorvath juggles damp pianos").path == "/account"
@@ -144,7 +145,7 @@ def test_a_stored_password_that_would_be_refused_still_signs_in(server):
         *("Password1!", "P@ssw0rd!", "pAsSwOrD1!", "Pa$$w0rd2025!!", "Password123456789", "Summer2024!", "!Dragon7"),
         *("Welcome123", "Qwerty123!", "@dmin123", "Admin@123", "trustno1!", "Abc123!!", "123Monkey!", "12345678!"),
         *("Passw0rd!@#$", "Test1234!", "Liverpool2024!", "1qaz2wsx!", "Steveg1!", "13579-"),
-        *("Password 123", "passwordpassword", "z" * 200),
+        *("Password 123", "passwordpassword", "z" * 200, "password" * 3, "ab" * 15, "1234567890" * 3, "a" * 30 + "1"),
     ],
 )
 def test_a_dressed_common_password_is_common(password):

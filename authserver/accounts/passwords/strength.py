@@ -19,6 +19,9 @@ _MAX_SIGNS = 4
 _SWAPPED_PUNCTUATION = frozenset("@({[<!|$+%")
 # Shorter words turn up in random passwords.
 _MIN_OWN_WORD, _MIN_COMMON_WORD, _MIN_PATTERN = 3, 4, 6
+# Fewer characters than this are easy to guess, whatever they are.
+_MIN_REST = 5
+_REPEATS = re.compile(rf"(.{{1,{_MAX_LENGTH}}}?)\1+")
 _WITHOUT_SEPARATORS = str.maketrans("", "", " .,-_+()'")
 # "1" can stand for "i" or "l", so those two count as one letter.
 _WITHOUT_SWAPS = str.maketrans("4@8391!|l0$57", "aabegiiiiosst")
@@ -30,6 +33,9 @@ class _Estimate(NamedTuple):
 
 
 def is_common(password: str) -> bool:
+    # A text that is too long for zxcvbn may only repeat a short one.
+    if len(password) > _MAX_LENGTH and len(once := _REPEATS.sub(r"\1", password)) <= _MAX_LENGTH:
+        return len(once) < _MIN_REST or is_common(once)
     if len(set(password)) == 1 or _estimate(password.lower()).guesses <= min(_LIST_GUESSES, 10 ** (len(password) - 1)):
         return True
     for start, end in _cuts(password):
@@ -53,6 +59,8 @@ def is_made_of(password: str, texts: Iterable[str]) -> bool:
             rest, plain = (text[:start] + text[start + len(shape) :] for text in (rest, plain))
     if rest == whole:
         return False
+    if len(rest) < _MIN_REST:
+        return True
     return is_common(rest) if any(map(str.isalpha, rest)) else _estimate(rest).guesses < _DRESSED_GUESSES
 
 
