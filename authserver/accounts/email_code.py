@@ -21,7 +21,7 @@ class Asked(NamedTuple):
 def request(core: Core, caller: Caller, address: Handle, *, persistent: bool) -> None:
     """An unknown address gets a code that is never sent, so that the next page cannot tell either."""
     messages.require_transport(core, address.type)
-    throttle.request(core, caller)
+    throttle.sign_in_request(core, caller)
     # Before the limits: when an outsider has used up the address's messages, the newest link still works here.
     core.store.put(_key(caller, address), Asked(dict(caller.resume), persistent), codes.CODE_SECONDS)
     is_last = messages.admit(core, caller, address, Purpose.SIGNIN, to_owner=True)

@@ -90,17 +90,21 @@ def forgive(core: Core, user: User) -> None:
 def request(core: Core, caller: Caller) -> None:
     """Count an anonymous request that stores something or costs a hash."""
     limits = core.settings.rate_limits
-    if not limits.enabled:
-        return
-    try:
+    if limits.enabled:
         key = f"requests from {network(caller.address)}"
         _spend(core, key, limits.requests_per_address, limits.window_seconds, errors.TooManyRequests)
+
+
+def sign_in_request(core: Core, caller: Caller) -> None:
+    """Count a request that a sign-in needs. Not one of a sign-up, or each account's allowance would buy the next."""
+    try:
+        request(core, caller)
     except errors.TooManyRequests:
         # Such a request names no account yet, so any that knows the browser will do.
         if not (account := _account_of_browser(core, caller)):
             raise
         key = f"requests from browsers of {account}"
-        _spend(core, key, SPARE_REQUESTS, limits.window_seconds, errors.TooManyRequests)
+        _spend(core, key, SPARE_REQUESTS, core.settings.rate_limits.window_seconds, errors.TooManyRequests)
 
 
 def message(core: Core, caller: Caller, recipient: Handle, purpose: str, *, to_owner: bool = False) -> bool:

@@ -120,7 +120,7 @@ def _throttle(core: Core, caller: Caller) -> None:
     """Counts by caller and not by host, or an outsider could use up a real client's allowance."""
     limits = core.settings.rate_limits
     if limits.enabled:
-        throttle.request(core, caller)
+        throttle.sign_in_request(core, caller)
         fetches = core.store.increment(f"documents for {throttle.network(caller.address)}", limits.window_seconds)
         if fetches.value > FETCHES_PER_ADDRESS:
             raise TooManyRequests(fetches.expires_at - int(time.time()))

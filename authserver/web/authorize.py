@@ -58,7 +58,7 @@ def start(pairs: Sequence[tuple[str, str]]) -> Response:
         step = interactions.next_step(core(), client, wanted, session)
         if session and not step:
             return send(endpoint.respond(grant, session))
-    throttle.request(core(), anonymous)
+    throttle.sign_in_request(core(), anonymous)
     pending = g.current_pending = Pending({"flow": stored_requests.save(core(), wanted)}, client, wanted)
     return redirect(pending.url(_PAGES[step]) if step in _PAGES and step is not Step.SIGN_UP else pending.continue_url)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from authserver.accounts import throttle
-from tests.support.accounts import NEW_PASSWORD, add_totp, ask_for_code, ask_for_recovery
+from tests.support.accounts import NEW_PASSWORD, add_totp, ask_for_code, ask_for_recovery, sign_up_by_form
 from tests.support.visitor import query_of
 
 LIMITS = {"failures_per_address": 3, "requests_per_address": 12, "messages_per_address": 3}
@@ -105,3 +105,18 @@ def test_what_an_accounts_browsers_store_is_bounded_and_a_new_password_does_not_
     one.get("/account/password").submit(**fields)
     assert other.get(url, follow=False).status == 429  # It is no longer known.
     assert tries_until_refused(lambda _: one.get(url, follow=False), 200) == throttle.SPARE_REQUESTS - 1
+
+
+def test_an_accounts_allowance_buys_no_further_account(make_server):
+    server = make_server(
+        signup={"flow": "form", "require_confirmation": False}, rate_limits={"requests_per_address": 5}
+    )
+    visitor = server.visitor()
+
+    def sign_up(number):
+        page = sign_up_by_form(server, visitor, email_address=f"{number}@example.com")
+        if visitor.is_signed_in:
+            signed_out(visitor)
+        return page
+
+    assert tries_until_refused(sign_up) == 5

@@ -198,7 +198,7 @@ def _challenge_key(caller: Caller, purpose: str, challenge: bytes) -> str:
 
 
 def _new_challenge(core: Core, caller: Caller, purpose: str, note: str) -> bytes:
-    throttle.request(core, caller)
+    throttle.sign_in_request(core, caller)
     challenge = secrets.token_bytes(32)
     core.store.put(_challenge_key(caller, purpose, challenge), note, CHALLENGE_SECONDS)
     return challenge

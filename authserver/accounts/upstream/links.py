@@ -73,7 +73,7 @@ class LinkAfterFactor:
 
 def begin(core: Core, caller: Caller, name: str, demand: Demand, *, linking_for: str | None = None) -> str:
     """The URL at the provider."""
-    throttle.request(core, caller)
+    throttle.sign_in_request(core, caller)
     max_age = 0 if "login" in demand.prompt else demand.max_age
     fresh_since = None if max_age is None else int(time.time()) - max_age
     attempt, state = Attempt(name, new_secret(), new_id(), dict(caller.resume), linking_for, fresh_since), new_id()
