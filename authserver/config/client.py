@@ -97,8 +97,13 @@ SigningAlgorithm = Literal["RS256", "ES256", "PS256"]
 ResponseTypes = Annotated[tuple[Annotated[str, AfterValidator(_response_type)], ...], OneOrMany]
 
 
-class UnnamedScope(str):
-    """The scope of a request that names none. Authlib would take None for a refusal."""
+class AllowedScope(str):
+    """The part of a scope that a client may have.
+
+    Authlib's ready-made grants pass it to the token generator, whose rules need to know what was asked for.
+    """
+
+    requested: str | None
 
 
 class Client(Section, ClientMixin):
@@ -324,8 +329,9 @@ class Client(Section, ClientMixin):
         return grant_type in self.grant_types
 
     def get_allowed_scope(self, scope: str | None) -> str:
-        """Authlib's ready-made grants pass this on to the token generator, which narrows it by the rules for all."""
-        return scope or UnnamedScope()
+        allowed = AllowedScope(" ".join(name for name in (scope or "").split() if name in self.scopes))
+        allowed.requested = scope
+        return allowed
 
     @property
     def client_metadata(self) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from authlib.integrations.base_client import OAuthError
 from authlib.integrations.flask_client import OAuth
 from authlib.integrations.requests_client import OAuth2Session
 from flask import Flask, url_for
-from joserfc.errors import InvalidClaimError
 
 from tests.interop.consent import sign_in_and_allow
 from tests.support.visitor import query_of
@@ -45,7 +44,7 @@ def test_sign_in_refresh_and_revoke(make_server, secret):
     first = browser.get(sign_in_and_allow(server, asked)).json
     # Authlib adds `userinfo` once the ID token's signature, issuer, audience and nonce have passed.
     assert (first["userinfo"]["sub"], first["userinfo"]["nonce"]) == (server.user.id, query_of(asked)["nonce"])
-    with pytest.raises(InvalidClaimError):
+    with pytest.raises(OAuthError, match="nonce"):
         auth.parse_id_token(first, nonce="another")
 
     second = auth.fetch_access_token(grant_type="refresh_token", refresh_token=first["refresh_token"])

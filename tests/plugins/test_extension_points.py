@@ -179,6 +179,10 @@ def test_only_a_scope_of_none_gives_the_default_scopes(server, scope, granted):
     assert server.app("api").introspect(generate(server, scope=scope)["access_token"])["scope"] == granted
 
 
+def test_a_client_tells_a_grant_the_allowed_part_of_a_scope(server):
+    assert server.provider.query_client("web").get_allowed_scope("openid admin") == "openid"
+
+
 def test_a_lifetime_that_has_run_out_gives_no_live_token(server):
     assert not server.is_live(generate(server, expires_in=0)["access_token"])
 

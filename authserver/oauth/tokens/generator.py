@@ -9,7 +9,7 @@ from authlib.oauth2.rfc6749 import list_to_scope
 from authserver.accounts import access_rules, users
 from authserver.accounts.core import Core
 from authserver.accounts.users import User
-from authserver.config.client import Client, UnnamedScope
+from authserver.config.client import AllowedScope, Client
 from authserver.oauth import scopes, token_families
 from authserver.oauth.errors import ProtocolError, invalid_grant
 from authserver.oauth.provider import Provider
@@ -37,10 +37,11 @@ def _generate(
     # Authlib leaves this question to each grant. One that forgets it must not serve every client.
     if not client.check_grant_type(grant_type) or (client.is_public and user is None):
         raise ProtocolError("unauthorized_client", "This client may not get such a token.")
+    scope = scope.requested if isinstance(scope, AllowedScope) else scope
     wanted = Parameters([("scope", list_to_scope(scope)), ("grant_type", grant_type)])
-    # An empty list, or only scopes that the client lacks, must not lead to the default scopes, because no consent
-    # dialog would show them to the user.
-    is_empty = not isinstance(scope, UnnamedScope | None) and not wanted.words("scope")
+    # Only None asks for the default scopes. An empty list, or only scopes that the client lacks, must not lead to
+    # the defaults, because no consent dialog would show them to the user.
+    is_empty = scope is not None and not wanted.words("scope")
     granted = (
         []
         if is_empty
