@@ -23,7 +23,7 @@ from authserver.config.errors import ConfigError
 from authserver.config.operations_settings import LogSettings
 from authserver.config.settings import Settings
 
-# All other settings name a store or a service that the trial must not touch, or ask for more than a password.
+# Only these, because others name a store or service that the trial must not touch, or ask for more than a password.
 _KEPT_SETTINGS = ("issuer", "plugins", "admin", "branding", "passwords", "sessions", "signin", "signup", "tokens")
 _ADDRESS, _CLIENT_ID, _REDIRECT_URI = "check@example.com", "check", "https://check.invalid/callback"
 _FORM_ACTION = re.compile(r'<form [^>]*action="([^"]+)"')

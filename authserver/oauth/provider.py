@@ -70,7 +70,7 @@ class Provider(AuthorizationServer[Client, Any, Reply]):
         return self.keys.key_set()
 
     def resolve_signing_key(self, alg: str) -> Key:
-        """Authlib would take the newest key, which clients may not have fetched yet."""
+        """Authlib cannot choose among the keys that are published during a rotation."""
         return self.keys.private_key(alg)
 
     def authenticate_client(self, request: AuthlibRequest, methods: Sequence[str], endpoint: str = "token") -> Client:

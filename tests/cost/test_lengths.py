@@ -1,6 +1,7 @@
 """Text is measured before it is normalized or parsed. These tests watch what Python is handed, and time nothing."""
 
 import json
+import random
 import re
 import sys
 import unicodedata
@@ -83,7 +84,10 @@ def test_the_normal_form_is_unicodes(pieces, times):
 
 @pytest.mark.parametrize(
     "password",
-    ["각힣" * 512, "ᾂᾏ" * 512, "😀😎" * 512, "Z" + "\u0301\u0316" * 500],
+    [
+        *("".join(random.Random(1).choices(pair, k=1024)) for pair in ("각힣", "ᾂᾏ", "😀😎")),
+        "Zq7#wx" + "\u0301\u0316" * 500,
+    ],
     ids=["Hangul", "Greek", "emoji", "marks"],
 )
 def test_the_longest_passwords_work_in_each_spelling(server, password):

@@ -30,7 +30,7 @@ def test_it_is_the_bcrypt_sha256_of_passlib(server, password):
 
 
 def test_every_byte_of_a_long_password_counts(server):
-    password = "0123456789" * 100
+    password = "".join(map(str, range(400)))[:1000]
     server.add_user(password=password)
     for wrong in (password[:72], password[:-1], *(f"{password[:at]}x{password[at + 1 :]}" for at in (0, 72, 999))):
         assert not server.accepts(wrong)
